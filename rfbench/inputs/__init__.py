@@ -1,0 +1,1 @@
+"""Device, bench, sequence, table, trace and correction files, as people save them."""

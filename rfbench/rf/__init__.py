@@ -1,0 +1,1 @@
+"""Quantities, conversions, corrections and uncertainty. Pure."""

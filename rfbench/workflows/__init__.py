@@ -1,0 +1,1 @@
+"""Whole jobs: they wire files, drivers, simulators, the runner and the log together."""

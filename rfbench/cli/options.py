@@ -1,0 +1,59 @@
+"""What every command shares: --json, --db, the console and the exit status."""
+
+import json
+import sys
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.table import Table
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, help="Print one JSON document on standard output."
+)
+db_option = click.option(
+    "--db",
+    envvar="RFBENCH_DB",
+    default="rfbench.db",
+    metavar="PATH-or-URL",
+    help="The log: a SQLite file or a PostgreSQL URL. Default: RFBENCH_DB, else rfbench.db.",
+)
+
+VERDICT_STYLES = {
+    "pass": "bold green",
+    "evaluation-required": "bold yellow",
+    "incomplete": "bold yellow",
+    "fail": "bold red",
+}
+_EXIT_STATUS = {"pass": 0, "evaluation-required": 1, "fail": 1, "incomplete": 3}
+
+
+def print_json(document: object) -> None:
+    click.echo(json.dumps(document, indent=2, allow_nan=False))
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """A console on which users' text stays text: style with `rich.text.Text`, never markup."""
+    from rich.console import Console
+
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def table(*headings: str, numeric: tuple[str, ...] = ()) -> "Table":
+    """A plain table. The `numeric` columns align right and are never wrapped."""
+    from rich import box
+    from rich.table import Table
+
+    made = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        is_number = heading in numeric
+        made.add_column(
+            heading, justify="right" if is_number else "left", no_wrap=is_number, overflow="fold"
+        )
+    return made
+
+
+def exit_for(verdict: str) -> NoReturn:
+    sys.exit(_EXIT_STATUS[verdict])

@@ -1,0 +1,142 @@
+"""TOML files checked against a model, with errors that a technician can act on."""
+
+import json
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from rfbench.errors import InputError, suggest
+from rfbench.inputs.text import decode
+
+Model = TypeVar("Model", bound=BaseModel)
+Location = tuple[int | str, ...]
+
+_EXPECTED = {
+    "string_type": "must be text in quotes",
+    "list_type": "must be a list in [ ]",
+    "tuple_type": "must be a list in [ ]",
+    "dict_type": "must be a table of keys",
+    "model_type": "must be a table of keys",
+    "bool_type": "must be true or false",
+    "bool_parsing": "must be true or false",
+    "int_type": "must be a whole number",
+    "int_parsing": "must be a whole number",
+    "int_from_float": "must be a whole number",
+    "too_short": "must not be empty",
+    "string_too_short": "must not be empty",
+    "date_type": "must be a date such as 2027-06-30",
+    "date_from_datetime_parsing": "must be a date such as 2027-06-30",
+}
+
+
+def parse_toml(content: bytes, name: str, model: type[Model]) -> Model:
+    return validate(load_toml(content, name), name, model)
+
+
+def load_toml(content: bytes, name: str) -> dict[str, Any]:
+    text = decode(content, name)
+    # Word and web pages leave no-break spaces, which TOML takes only inside quotes.
+    text = text.replace("\xa0", " ")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_message(name, text, str(error))) from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{name} is not a TOML file that can be read.") from None
+
+
+def _syntax_message(name: str, text: str, cause: str) -> str:
+    cause, _, place = cause.partition(" (at ")
+    lines = text.rstrip("\n").split("\n")
+    numbered = re.match(r"line (\d+)", place)
+    number = min(int(numbered[1]), len(lines)) if numbered else len(lines)
+    line = lines[number - 1].strip()[:120]
+    unquoted = re.fullmatch(r"([\w-]+)\s*=\s*([^\"'\[{#]+?)\s*(#.*)?", line)
+    if re.search("[“”„‘’]", line):
+        advice = 'Write straight quotes ("), not curly ones.'
+    elif "overwrite" in cause or "twice" in cause:
+        advice = "That key or table is there twice. Keep one."
+    elif unquoted:
+        advice = f'Write it in quotes: {unquoted[1]} = "{unquoted[2]}".'
+    elif "\\" in line:
+        advice = "Write a Windows path in single quotes, or with / for \\."
+    else:
+        advice = 'Write each line as key = "value".'
+    return f"{name}, line {number}: {cause} in `{line}`. {advice}"
+
+
+def validate(data: Mapping[str, Any], name: str, model: type[Model]) -> Model:
+    """`data` as a `model`. `name` is the file, or the place in it, that the data came from."""
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        # A misspelt key also shows as a missing one; the misspelling is the cause.
+        first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+        raise InputError(_validation_message(first, data, name, model)) from None
+
+
+def _validation_message(
+    error: ErrorDetails, data: Mapping[str, Any], name: str, model: type[BaseModel]
+) -> str:
+    kind, value, location = error["type"], error["input"], error["loc"]
+    about_a_table = isinstance(value, Mapping) and kind == "value_error"
+    key_at = max((i for i, part in enumerate(location) if isinstance(part, str)), default=0)
+    table = location if about_a_table or not location else location[:key_at]
+    place = ", ".join([name, *_place_names(data, table)])
+    cause = error["msg"].removeprefix("Value error, ")
+    if table == location:
+        return f"{place}: {cause}"
+    key = str(location[key_at])
+    if kind == "extra_forbidden":
+        return f'{place}: "{key}" is not a known key. {suggest(key, _keys_at(model, table))}'
+    if kind == "missing":
+        return f"{place}: {key} is missing. Add a line for it."
+    written = json.dumps(value, ensure_ascii=False, default=str)[:120]
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", error["msg"])
+        return f"{place}: {key} = {written} is not known. {suggest(str(value), choices)}"
+    if kind == "value_error":
+        said_first = cause.startswith((written, str(value)))
+        return f"{place}: {key} = {cause}" if said_first else f"{place}: {key}: {cause}"
+    expected = _EXPECTED.get(kind, cause.removeprefix("Input ").replace("should", "must"))
+    return f"{place}: {key} = {written} {expected}."
+
+
+def _place_names(data: Any, location: Location) -> list[str]:
+    """Such as `transmitter "BLE"` or `instruments.meter`."""
+    names: list[str] = []
+    joins = False
+    for part in location:
+        try:
+            data = data[part]
+        except (LookupError, TypeError):
+            continue
+        if isinstance(part, int):
+            label = data.get("name") if isinstance(data, Mapping) else None
+            names[-1] += f' "{label}"' if label else f" {part + 1}"
+        elif joins:
+            names[-1] += f".{part}"
+        else:
+            names.append(part)
+        joins = isinstance(part, str)
+    return names
+
+
+def _keys_at(model: type[BaseModel], location: Location) -> list[str]:
+    for part in location:
+        for key, field in model.model_fields.items():
+            if part == (field.alias or key):
+                model = next(_models_in(field.annotation), model)
+                break
+    return [field.alias or key for key, field in model.model_fields.items()]
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models_in(argument)

@@ -1,0 +1,22 @@
+"""Building blocks for the sections of the files that users write."""
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+from rfbench.rf.quantities import Kind, parse
+
+
+class Section(BaseModel):
+    """A table of a TOML file. An unknown key is an error, since it is usually a typing slip."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        str_strip_whitespace=True,
+        defer_build=True,
+    )
+
+
+def quantity(kind: Kind) -> BeforeValidator:
+    """For `Annotated[float, quantity(KIND)]`: a field written as a number with its unit."""
+    return BeforeValidator(lambda text: parse(text, kind))

@@ -1,0 +1,185 @@
+"""A device as declared: its transmitters, and how near people come to them."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+from rfbench.rf.conversions import db_to_ratio, ratio_to_db
+
+Body = Literal["trunk", "limb", "implant"]
+Population = Literal["general", "occupational"]
+PowerKind = Literal["conducted", "eirp", "erp", "field"]
+
+EIRP_OVER_ERP = db_to_ratio(2.15)
+
+
+@dataclass(frozen=True)
+class Band:
+    """A range of frequencies, ends included. One frequency has both ends the same."""
+
+    low_mhz: float
+    high_mhz: float
+
+    def __contains__(self, frequency_mhz: float) -> bool:
+        return self.low_mhz <= frequency_mhz <= self.high_mhz
+
+    def __str__(self) -> str:
+        if self.low_mhz == self.high_mhz:
+            return f"{self.low_mhz:.10g} MHz"
+        return f"{self.low_mhz:.10g}-{self.high_mhz:.10g} MHz"
+
+    def within(self, other: "Band") -> bool:
+        return other.low_mhz <= self.low_mhz and self.high_mhz <= other.high_mhz
+
+
+@dataclass(frozen=True)
+class DeclaredPower:
+    """The tune-up target: RMS while the transmitter is on, before tolerance.
+
+    `mw` is the power of one chain for "conducted", and the EIRP that follows for "field".
+    """
+
+    kind: PowerKind
+    mw: float
+    field_dbuv_m: float | None = None
+    field_distance_mm: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluated:
+    """SAR or field results measured elsewhere, time-averaged and scaled to the tune-up maximum."""
+
+    condition: str = ""
+    source: str = ""
+    sar_1g_w_kg: float | None = None
+    sar_10g_w_kg: float | None = None
+    power_density_w_m2: float | None = None
+    e_field_v_m: float | None = None
+    h_field_a_m: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transmitter:
+    """One mode of one radio. Modes of the same radio never transmit together."""
+
+    name: str
+    radio: str
+    band: Band
+    channels_mhz: tuple[float, ...] = ()
+    power: DeclaredPower | None = None
+    tolerance_db: float | None = None
+    gain_dbi: float | None = None  # of one antenna; the highest, where chains differ
+    loss_db: float = 0.0
+    duty: float = 1.0  # a fraction, as is test_duty
+    duty_basis: str = ""  # how the duty was stated, where that was not a plain figure
+    test_duty: float | None = None
+    bandwidth_mhz: float | None = None
+    chains: int = 1
+    chain_gains_dbi: tuple[float, ...] = ()  # only where the chains' antennas differ
+    correlated: bool = True
+    short_antenna: bool = False
+    ground_reflection: bool = False
+    nerve_stimulation_assessed: bool = False
+    evaluated: tuple[Evaluated, ...] = ()
+    # Where these three are None, the condition gives them.
+    distance_mm: float | None = None
+    body: Body | None = None
+    population: Population | None = None
+    # The highest on-time values of a run, all chains together.
+    measured_conducted_mw: float | None = None
+    measured_eirp_mw: float | None = None
+
+    @property
+    def directional_gain_dbi(self) -> float | None:
+        """The gain of all chains together, by KDB 662911 D01."""
+        if self.gain_dbi is None or self.chains == 1:
+            return self.gain_dbi
+        gains = [db_to_ratio(g) for g in self.chain_gains_dbi or [self.gain_dbi] * self.chains]
+        total = sum(map(math.sqrt, gains)) ** 2 if self.correlated else sum(gains)
+        return ratio_to_db(total / self.chains)
+
+    @property
+    def eirp_over_conducted(self) -> float | None:
+        gain_dbi = self.directional_gain_dbi
+        return None if gain_dbi is None else db_to_ratio(gain_dbi - self.loss_db)
+
+    @property
+    def maximum_over_target(self) -> float:
+        return db_to_ratio(self.tolerance_db or 0.0)
+
+    @property
+    def target_conducted_mw(self) -> float | None:
+        """Declared on-time power of all chains together; from a radiated one, by the gain."""
+        if self.power is not None and self.power.kind == "conducted":
+            return self.power.mw * self.chains
+        eirp_mw, gain = self.target_eirp_mw, self.eirp_over_conducted
+        return None if eirp_mw is None or gain is None else eirp_mw / gain
+
+    @property
+    def target_eirp_mw(self) -> float | None:
+        if self.power is None:
+            return None
+        if self.power.kind == "conducted":
+            gain = self.eirp_over_conducted
+            return None if gain is None else self.power.mw * self.chains * gain
+        return self.power.mw * (EIRP_OVER_ERP if self.power.kind == "erp" else 1.0)
+
+    @property
+    def maximum_conducted_mw(self) -> float | None:
+        target_mw = self.target_conducted_mw
+        return None if target_mw is None else target_mw * self.maximum_over_target
+
+    @property
+    def maximum_eirp_mw(self) -> float | None:
+        target_mw = self.target_eirp_mw
+        return None if target_mw is None else target_mw * self.maximum_over_target
+
+
+@dataclass(frozen=True, kw_only=True)
+class Condition:
+    """One way in which the device is used. A device that names none has one, called ""."""
+
+    name: str = ""
+    distance_mm: float | None = None
+    body: Body = "trunk"
+    population: Population = "general"
+    transmitters: frozenset[str] | None = None  # None: all of them
+
+    def includes(self, transmitter: Transmitter) -> bool:
+        return self.transmitters is None or transmitter.name in self.transmitters
+
+
+@dataclass(frozen=True, kw_only=True)
+class Identity:
+    """What an exhibit calls the device. Whatever is not stated is empty."""
+
+    name: str
+    model: str = ""
+    description: str = ""
+    manufacturer: str = ""
+    applicant: str = ""
+    serial: str = ""
+    fcc_id: str = ""
+    ic_id: str = ""
+    hvin: str = ""
+    pmn: str = ""
+    fvin: str = ""
+    hmn: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Device(Identity):
+    """The product that is evaluated."""
+
+    transmitters: tuple[Transmitter, ...]
+    conditions: tuple[Condition, ...] = (Condition(),)
+    rules: tuple[str, ...] = ()
+    simultaneous: tuple[tuple[str, ...], ...] | None = None  # groups of radios; None: not stated
+    antenna_spacing_mm: float | None = None  # the least between any two radios' antennas
+    fixed: bool = False
+    interpolate_distance: bool = False  # between the columns of the ISED tables
+    estimated_sar: bool = False  # whether the v06 estimated-SAR sum may decide
+
+    @property
+    def radios(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(transmitter.radio for transmitter in self.transmitters))

@@ -1,0 +1,218 @@
+"""What an assessment finds. The field names are the keys of the JSON output."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
+
+from rfbench.exposure.device import Band, Body, Identity, Population, PowerKind
+
+
+class Verdict(StrEnum):
+    """From best to worst."""
+
+    PASS = "pass"
+    EVALUATION_REQUIRED = "evaluation-required"
+    INCOMPLETE = "incomplete"
+    FAIL = "fail"
+
+
+def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    """The verdict that stands for all of them. Nothing evaluated is not a pass."""
+    return max(verdicts, key=list(Verdict).index, default=Verdict.INCOMPLETE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Placement:
+    """How near people come to one transmitter in one condition."""
+
+    condition: str
+    distance_mm: float
+    body: Body
+    population: Population
+    classification: Literal["portable", "mobile", "fixed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Headroom:
+    """How far one input may move, the rest unchanged, with the transmitter and its groups passing.
+
+    It holds for every rule set and condition. A figure is None where no value of that input passes
+    or the input does not bear on the transmitter; `notes` says which.
+    """
+
+    power_margin_db: float | None = None  # negative: the power must come down by this much
+    max_power: float | None = None  # as the device file states it: the target, before tolerance
+    power_kind: PowerKind = "conducted"
+    power_unit: str = "dBm"  # dBuV/m for a field
+    max_gain_dbi: float | None = None
+    any_gain: bool = False  # it passes by a method in which gain plays no part
+    max_duty_percent: float | None = None
+    min_distance_mm: float | None = None  # whole millimetres; it passes here and everywhere beyond
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class TransmitterResult:
+    """One transmitter's inputs, and the powers that were evaluated."""
+
+    name: str
+    radio: str
+    verdict: Verdict
+    band: Band
+    channels_mhz: tuple[float, ...]
+    # As declared, on-time. For a field the two powers are its EIRP; with chains, the total.
+    power_kind: PowerKind | None
+    target_dbm: float | None
+    tolerance_db: float | None
+    maximum_dbm: float | None
+    field_dbuv_m: float | None
+    field_distance_mm: float | None
+    gain_dbi: float | None  # directional gain, with several chains
+    loss_db: float
+    duty_percent: float
+    chains: int
+    placements: tuple[Placement, ...]
+    measured_conducted_dbm: float | None
+    measured_eirp_dbm: float | None
+    # The maxima that were evaluated: while on, then time-averaged.
+    on_time_conducted_dbm: float | None
+    on_time_eirp_dbm: float | None
+    conducted_mw: float | None
+    eirp_mw: float | None
+    erp_mw: float | None
+    working: tuple[str, ...]
+    headroom: Headroom | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One method applied to one transmitter. Where it does not apply, `reason` says why."""
+
+    transmitter: str
+    condition: str
+    method: str
+    title: str
+    clause: str
+    applies: bool
+    reason: str | None = None
+    decides: bool = False  # the transmitter's verdict rests on this check
+    frequency_mhz: float | None = None  # the worst case in the band
+    distance_mm: float | None = None
+    compared: str | None = None  # "conducted power", "EIRP" or "ERP"; or what was measured
+    compared_mw: float | None = None
+    value: float | None = None
+    unrounded_value: float | None = None  # KDB 447498 v06 only
+    limit: float | None = None
+    unit: str | None = None  # empty for the v06 figure
+    ratio: float | None = None
+    margin_db: float | None = None  # None also where the value is zero
+    passed: bool | None = None
+    table: str | None = None  # the title of one of the rule set's tables
+    table_rows: tuple[int, ...] = ()  # the rows of it that were used, from 0
+    min_distance_mm: float | None = None
+    e_limit_v_m: float | None = None
+    h_limit_a_m: float | None = None
+    averaging_time_min: float | None = None
+    working: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """One transmitter on its own, under one rule set and condition."""
+
+    transmitter: str
+    condition: str
+    verdict: Verdict
+    method: str | None  # of the check that decides; None where no method applies
+    next_step: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Term:
+    """What one radio brings to a sum. With no ratio, no method of its mode may enter the sum."""
+
+    radio: str
+    transmitter: str
+    method: str | None
+    ratio: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sum:
+    """One way of judging radios that transmit together. A group needs one that passes."""
+
+    radios: tuple[str, ...]
+    condition: str
+    method: str
+    title: str
+    clause: str
+    terms: tuple[Term, ...]
+    sum: float | None  # None where a term has no ratio
+    limit: float | None = 1.0  # None where the total is not limited
+    margin_db: float | None
+    passed: bool
+    decides: bool  # the group's verdict rests on this sum
+    verdict: Verdict
+    next_step: str | None = None
+    working: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorstCase:
+    """The deciding check or sum that is nearest its limit, or furthest beyond it."""
+
+    subject: str  # a transmitter, or radios joined by " + "
+    condition: str
+    method: str
+    ratio: float
+    margin_db: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Separation:
+    """The distance for the user manual: the one at which the condition was shown to pass."""
+
+    condition: str
+    distance_mm: float
+    statement: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """The device under one rule set, in all its conditions."""
+
+    rules: str
+    title: str
+    verdict: Verdict
+    checks: tuple[Check, ...]
+    simultaneous: tuple[Sum, ...]
+    outcomes: tuple[Outcome, ...]
+    worst_case: WorstCase | None
+    separations: tuple[Separation, ...]  # for the conditions that pass
+    next_steps: tuple[str, ...]
+    warnings: tuple[str, ...]  # of the checks too, each with its transmitter's name
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """Everything that terminal, report and web page show of a device's exposure."""
+
+    device: Identity
+    verdict: Verdict
+    transmitters: tuple[TransmitterResult, ...]
+    evaluations: tuple[Evaluation, ...]
+    simultaneous: tuple[tuple[str, ...], ...] = ()  # the groups of radios that were summed
+    notes: tuple[str, ...] = ()  # what was assumed, and how the input was read
+    warnings: tuple[str, ...] = ()  # beyond those of each evaluation
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitTable:
+    """A rule's limits, ready to print."""
+
+    title: str
+    headings: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    note: str = ""

@@ -1,0 +1,61 @@
+"""The options that complete a table, shared by every command that reads one."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+_VALUES = {
+    "frequency": "A frequency or a band, such as 2402-2480MHz.",
+    "power": "Conducted power, such as 2.6dBm.",
+    "eirp": "EIRP, in place of --power.",
+    "erp": "ERP, in place of --power.",
+    "field": "Field strength, such as 91.5dBuV/m, in place of --power.",
+    "field_distance": "Where the field strength was measured, such as 3m.",
+    "tolerance": "Tune-up tolerance, such as 1dB or 10%.",
+    "gain": "Antenna gain, such as 2dBi.",
+    "loss": "Loss from the port to the antenna, such as 1dB.",
+    "duty": "Duty cycle in operation, such as 25% or 1/4.",
+    "distance": "Separation from the body, such as 5mm.",
+    "body": "trunk or limb.",
+    "population": "general or occupational.",
+}
+_READING: dict[str, dict[str, Any]] = {
+    "simultaneous": {
+        "multiple": True,
+        "metavar": "RADIO,RADIO",
+        "help": "Radios of a table that transmit together, or none. Repeatable. Default: all.",
+    },
+    "decimal_mark": {
+        "type": click.Choice(["point", "comma"]),
+        "help": "Settles a number in a table such as 2,480.",
+    },
+    "sheet": {"metavar": "NAME", "help": "Read only this sheet of a workbook."},
+    "column": {
+        "multiple": True,
+        "metavar": "ROLE=HEADING",
+        "help": "Say what a column holds, such as power=Pout or ignore=Pout. Repeatable.",
+    },
+    "unit": {
+        "multiple": True,
+        "metavar": "HEADING=UNIT",
+        "help": "The unit of a column that has none, such as Gain=dBi. Repeatable.",
+    },
+}
+_OPTIONS = {key: {"metavar": "VALUE", "help": text} for key, text in _VALUES.items()} | _READING
+
+
+def table_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options, and hand them to the command as one argument, `options: TableOptions`."""
+
+    @wraps(command)
+    def gathered(**arguments: Any) -> None:
+        from rfbench.inputs.table import TableOptions
+
+        options = TableOptions(**{key: arguments.pop(key) for key in _OPTIONS})
+        command(options=options, **arguments)
+
+    for key, settings in reversed(_OPTIONS.items()):
+        click.option(f"--{key.replace('_', '-')}", **settings)(gathered)
+    return gathered

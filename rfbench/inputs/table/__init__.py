@@ -1,0 +1,5 @@
+"""Exposure tables, as labs type them."""
+
+from rfbench.inputs.table.options import TableOptions
+
+__all__ = ["TableOptions"]

@@ -1,0 +1,109 @@
+"""What the log needs of an engine: transactions, plain errors, and locks that die with a process."""
+
+import secrets
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+
+from sqlalchemy import Connection, Engine, Executable
+from sqlalchemy.exc import DBAPIError
+
+from rfbench_db.errors import StorageError
+from rfbench_db.rows import Row
+
+LOCK_TIMEOUT_S = 10.0
+_ROWS_PER_FETCH = 32
+
+
+@dataclass(frozen=True)
+class Claim:
+    """A lock that shows that a writer is alive. The system frees it if the process dies.
+
+    Each writer locks a number of its own, so taking a claim never waits or races. Which claim
+    owns a run is settled in the database, by a transaction.
+    """
+
+    number: int
+    release: Callable[[], None]
+
+
+class Database(ABC):
+    """One log's database. `name` is safe to print."""
+
+    name: str
+    engine: Engine
+    driver_error: type[Exception]
+    begin_reading: str
+    begin_writing: str | None
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        """A transaction that sees the log as it was at one moment."""
+        return self._transaction(self.begin_reading)
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        """A transaction that is on disk when the block ends, or else leaves nothing."""
+        return self._transaction(self.begin_writing)
+
+    @contextmanager
+    def _transaction(self, begin: str | None) -> Iterator[Connection]:
+        with self.plain_errors(), self.engine.begin() as connection:
+            if begin:
+                connection.exec_driver_sql(begin)
+            yield connection
+
+    @contextmanager
+    def plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (DBAPIError, self.driver_error) as error:
+            cause = self.explain(driver_error_of(error))
+            raise StorageError(f"{self.name}: {' '.join(cause.split())}") from None
+
+    def claim(self) -> Claim:
+        number = secrets.randbits(63)
+        with self.plain_errors():
+            return Claim(number, self.hold(number))
+
+    @abstractmethod
+    def hold(self, claim: int) -> Callable[[], None]:
+        """Lock a claim, and return the function that releases it."""
+
+    @abstractmethod
+    def held(self, connection: Connection, claims: Collection[int]) -> set[int]:
+        """Those of the claims whose writer is alive."""
+
+    @abstractmethod
+    def discard(self, claim: int) -> None:
+        """Clear away what a dead writer's claim left behind."""
+
+    @abstractmethod
+    def explain(self, error: BaseException) -> str:
+        """A driver's error in a technician's words."""
+
+    @abstractmethod
+    def looking(self) -> AbstractContextManager[Connection]:
+        """Like `reading`, for a database that may not be ours and must stay as it is."""
+
+    @abstractmethod
+    def migrating(self) -> AbstractContextManager[Connection]:
+        """Like `writing`, and no other station migrates meanwhile."""
+
+    @abstractmethod
+    def back_up(self, revision: str) -> None:
+        """Copy the database before a migration, where the engine can."""
+
+    @abstractmethod
+    def damage(self, connection: Connection) -> list[str]:
+        """What the engine's own check of its storage finds."""
+
+
+def driver_error_of(error: BaseException) -> BaseException:
+    """Without SQLAlchemy's wrapping, which quotes the statement and its values."""
+    return error.orig if isinstance(error, DBAPIError) and error.orig else error
+
+
+def stream(connection: Connection, query: Executable) -> Iterator[Row]:
+    """A query's rows, a few in memory at a time."""
+    with connection.execute(query, execution_options={"yield_per": _ROWS_PER_FETCH}) as result:
+        yield from result.mappings()

@@ -1,0 +1,144 @@
+"""The log, as the rest of rfbench uses it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Self
+
+from sqlalchemy import Connection, func, select
+
+from rfbench_db import listing, rows, schema, transfer, verification, writer
+from rfbench_db.database import Database, stream
+from rfbench_db.errors import RequestError, StorageError
+from rfbench_db.opening import open_database
+from rfbench_db.records import Finding, NewRun, Note, Reading, RunFilter, RunRecord, RunSummary
+from rfbench_db.sqlite import Sqlite
+from rfbench_db.writer import RunWriter
+
+_EVERY_RUN = RunFilter()
+
+
+class Log:
+    """A database of runs, which any number of threads, processes and stations may share.
+
+    Wherever a method takes a run, give its id, the start or the end of its id, or "last".
+    """
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+
+    @classmethod
+    def open(cls, target: str | Path, *, create: bool = False) -> Self:
+        """Open a SQLite file or a postgresql:// URL, and bring an older log up to date."""
+        return cls(open_database(target, create=create))
+
+    @property
+    def name(self) -> str:
+        """The log's path or URL, without user or password."""
+        return self._database.name
+
+    def close(self) -> None:
+        self._database.engine.dispose()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def start(self, run: NewRun) -> RunWriter:
+        """Store a new run's header and input files."""
+        if run.parent is not None:
+            run = replace(run, parent=self._id(run.parent))
+        return writer.start(self._database, run)
+
+    def reopen(self, run_id: str) -> RunWriter:
+        """Continue a run that is intact, is not alive anywhere, and is not complete."""
+        run_id = self._id(run_id)
+        self.require_intact(run_id)
+        return writer.reopen(self._database, run_id)
+
+    def runs(
+        self, wanted: RunFilter | None = None, *, limit: int | None = None, offset: int = 0
+    ) -> list[RunSummary]:
+        """Runs, newest first. Reads no file, reading or result."""
+        query = listing.summaries(wanted or _EVERY_RUN, listing.dead_claims(self._database))
+        page = query.order_by(*listing.NEWEST_FIRST).limit(limit).offset(offset)
+        with self._reading() as connection:
+            return [rows.to_summary(row) for row in connection.execute(page).mappings()]
+
+    def count(self, wanted: RunFilter | None = None) -> int:
+        query = listing.summaries(wanted or _EVERY_RUN, listing.dead_claims(self._database))
+        with self._reading() as connection:
+            return connection.scalar(query.with_only_columns(func.count())) or 0
+
+    def run(self, run_id: str) -> RunRecord:
+        """A run with its input files and its latest result."""
+        dead = listing.dead_claims(self._database)
+        with self._reading() as connection:
+            return listing.record(connection, listing.find(connection, run_id, self.name), dead)
+
+    def readings(
+        self, run_id: str, *, task: str | None = None, by_task: bool = False, traces: bool = True
+    ) -> Iterator[Reading]:
+        """Stream a run's readings, superseded ones too: as taken, or by task and then attempt."""
+        table = schema.readings
+        order = (table.c.task, table.c.attempt) if by_task else ()
+        query = (
+            select(*(column for column in table.c if traces or column is not table.c.trace))
+            .where(table.c.run_id == self._id(run_id))
+            .order_by(*order, table.c.number)
+        )
+        if task is not None:
+            query = query.where(table.c.task == rows.escape(task))
+        with self._reading() as connection:
+            yield from map(rows.to_reading, stream(connection, query))
+
+    def notes(self, run_id: str) -> list[Note]:
+        run_id = self._id(run_id)
+        with self._reading() as connection:
+            return list(map(rows.to_note, verification.rows_of(connection, schema.notes, run_id)))
+
+    def verify(self, run_id: str | None = None) -> list[Finding]:
+        """What was edited, removed or damaged: in one run and its parents, or in the whole log."""
+        if run_id is None:
+            return verification.check_log(self._database)
+        return verification.check_runs(self._database, self._id(run_id), with_parents=True)
+
+    def require_intact(self, run_id: str) -> None:
+        """Raise StorageError unless a run and its parents verify. Reads no other run."""
+        if findings := self.verify(run_id):
+            raise StorageError(
+                f"{self.name} is not as it was written: {findings[0]}. `rfbench verify` says more."
+            )
+
+    def export_bundle(self, run_id: str, path: str | Path) -> None:
+        """Write an intact run, with its parents, to one file."""
+        run_id, path = self._id(run_id), Path(path)
+        if isinstance(self._database, Sqlite) and path.resolve() == self._database.path:
+            raise RequestError(f"{path} is the log itself. Give the bundle another name.")
+        self.require_intact(run_id)
+        with self._database.reading() as connection:
+            transfer.export_run(connection, run_id, path)
+
+    def import_bundle(self, path: str | Path) -> tuple[list[str], bool]:
+        """Verify a bundle, then add all of it that is new.
+
+        Returns the ids of its run and then that run's parents, and whether all was here already.
+        """
+        return transfer.import_runs(self._database, Path(path))
+
+    def _id(self, name: str) -> str:
+        with self._reading() as connection:
+            return listing.find(connection, name, self.name)
+
+    @contextmanager
+    def _reading(self) -> Iterator[Connection]:
+        try:
+            with self._database.reading() as connection:
+                yield connection
+        except rows.UNREADABLE as error:
+            raise StorageError(
+                f"{self.name} is damaged or was edited ({error}). `rfbench verify` says where."
+            ) from None

@@ -13,6 +13,7 @@ from rfbench.version import __version__
 # Each is `command` in the module of its name, in the order that --help lists them.
 COMMANDS = [
     "evaluate",
+    "inspect",
 ]
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 from rfbench.errors import InputError
+from rfbench.rf.conversions import wavelength_m
 
 Role = Literal["loss", "gain", "antenna-factor"]
 Polarisation = Literal["horizontal", "vertical"]
@@ -115,8 +116,7 @@ class Correction:
 
 def antenna_factor_db_m(gain_dbi: float, frequency_hz: float) -> float:
     """The far-field antenna factor, into 50 ohm, of an antenna with this gain."""
-    wavelength_m = 299_792_458 / frequency_hz
-    isotropic_per_m = math.sqrt(4 * math.pi * 120 * math.pi / 50) / wavelength_m
+    isotropic_per_m = math.sqrt(4 * math.pi * 120 * math.pi / 50) / wavelength_m(frequency_hz / 1e6)
     return 20 * math.log10(isotropic_per_m) - gain_dbi
 
 
@@ -127,9 +127,9 @@ def _raising(role: Role, values_db: Iterable[float]) -> float:
 
 def _settle_sign(role: Role, values_db: Sequence[float], name: str) -> tuple[int, tuple[str, ...]]:
     lowest, highest = min(values_db), max(values_db)
-    if role == "gain" and highest <= 0 and lowest < 0:
+    if role == "gain" and highest <= SIGN_NOISE_DB < -lowest:
         raise InputError(
-            f"{name} is used as a gain, but is never above 0 dB. "
+            f"{name} is used as a gain, but does not amplify (down to {lowest:.1f} dB). "
             "Write an amplifier's gain as positive dB, or list this as a loss."
         )
     if role != "loss":

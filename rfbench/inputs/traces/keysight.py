@@ -1,0 +1,142 @@
+"""Keysight and Agilent: X-series, ESA, N9320B, N9340B and FieldFox."""
+
+import re
+from dataclasses import replace
+
+from rfbench.inputs.traces.columns import Column, Settings, blocks, live, read_trace
+from rfbench.inputs.traces.model import FileTrace, TraceFile
+from rfbench.inputs.traces.source import Row, Source
+from rfbench.inputs.traces.words import (
+    detector_named,
+    split_heading,
+    trace_mode_named,
+    unit_named,
+)
+
+
+def is_x_series(source: Source) -> bool:
+    return source.opens_with(r"(?:All)?Trace$") and source.opens_with("Number of Points,", 12)
+
+
+def read_x_series(source: Source) -> TraceFile:
+    traces, notes = [], []
+    for block in blocks(source, "DATA$"):
+        settings = block.settings
+        x = Column(0, unit_named(settings.text("x axis units")))
+        offset_db = settings.number("ref level offset") or 0.0
+        for index in range(1, len(block.rows[0].cells)):
+            name = settings.text("trace name", index=index) or f"Trace{index}"
+            y = Column(index, unit_named(settings.text("y axis units")), name)
+            trace = replace(
+                read_trace(source, block.rows, x, y),
+                rbw_hz=settings.number("rbw"),
+                detector=detector_named(settings.text("detector", index=index)),
+                trace_mode=trace_mode_named(settings.text("trace type", index=index)),
+                center_hz=settings.center_hz(),
+                offset_db=offset_db - (settings.number("external gain") or 0.0),
+                announced_points=settings.count("number of points"),
+            )
+            traces.append(trace)
+            if settings.text("trace math", index=index) not in ("", "Off"):
+                notes.append(f"{name} is the result of trace math, not a direct reading.")
+    model = next((row.cell(1) for row in source.rows[:4] if row.cell(1)), None)
+    return TraceFile("keysight-x-series", live(traces), model, notes=tuple(notes))
+
+
+def is_esa(source: Source) -> bool:
+    return source.opens_with("Title:") and source.opens_with("Model:", within=4)
+
+
+def read_esa(source: Source) -> TraceFile:
+    """The ESA, and the N9320B, which has the same header over other columns."""
+    traces = []
+    for block in blocks(source, r"(?i)No\.,Frequency|(?:Hz|Sec|s)(?:,|$)"):
+        settings = block.settings
+        if block.opening.cell(0).lower() == "no.":
+            x, columns = Column(1), [Column(2, name=settings.text("title") or "Trace 1")]
+        else:
+            x = Column(0, unit_named(block.opening.cell(0)))
+            columns = [
+                Column(index, unit_named(block.opening.cell(index)), f"Trace {index}")
+                for index in range(1, len(block.rows[0].cells))
+            ]
+        traces += [
+            replace(
+                read_trace(source, block.rows, x, y),
+                rbw_hz=settings.number("resolution bandwidth"),
+                center_hz=settings.center_hz(),
+                announced_points=settings.count("num points"),
+            )
+            for y in columns
+        ]
+    model, serial = settings.text("model"), settings.text("serial number")
+    return TraceFile("agilent-esa", live(traces), model or None, serial or None)
+
+
+def is_n9340(source: Source) -> bool:
+    return source.opens_with("File:") and source.opens_with("System Parameter:")
+
+
+def read_n9340(source: Source) -> TraceFile:
+    traces = []
+    for block in blocks(source, r"(?:Frequency|Time)\("):
+        # A header row holds several keys, each followed by its value.
+        pairs = (
+            Row(row.line, row.cells[index : index + 2], row.text)
+            for row in block.settings.rows
+            for index in range(len(row.cells))
+        )
+        settings = Settings(source, pairs)
+        stated = re.search(r"\(Unit:(.*)\)", block.settings.rows[-2].cell(0))
+        unit = unit_named(stated[1]) if stated else None
+        if unit and settings.text("psd mode") == "ON":
+            unit = unit.removesuffix("/Hz") + "/Hz"
+        x = Column(0, split_heading(block.opening.cell(0))[1])
+        traces += [
+            replace(
+                read_trace(source, block.rows, x, Column(index, unit, heading.partition("(")[0])),
+                rbw_hz=settings.number("rbw"),
+                trace_mode=trace_mode_named(heading),
+                center_hz=settings.center_hz(),
+                offset_db=settings.number("ref offset") or 0.0,
+                announced_stop_hz=settings.number("stop freq"),
+            )
+            for index, heading in enumerate(block.opening.cells)
+            if index and "BLANK" not in heading.upper()
+        ]
+    return TraceFile("agilent-n9340", live(traces))
+
+
+def is_fieldfox(source: Source) -> bool:
+    return source.opens_with("! ?FILETYPE CSV")
+
+
+def read_fieldfox(source: Source) -> TraceFile:
+    traces: list[FileTrace] = []
+    for block in blocks(source, "BEGIN$"):
+        header = "\n".join(",".join(row.cells) for row in block.settings.rows)
+        x_unit = _fieldfox_value(header, "(?:FREQ|TIME) UNIT")
+        y_unit = unit_named(_fieldfox_value(header, "DATA UNIT"))
+        x = Column(0, unit_named(x_unit))
+        traces += [
+            replace(
+                read_trace(source, block.rows, x, Column(index, y_unit, name)),
+                trace_mode=trace_mode_named(name),
+            )
+            for index, name in enumerate(_fieldfox_value(header, "DATA(?! UNIT)").split(","))
+            if index and "Blank" not in name
+        ]
+    if not any(row.cells == ["END"] for row in source.rows if row.line > block.rows[-1].line):
+        raise source.error("the file is cut short: its values have no END. Export it again.")
+    return TraceFile(
+        "keysight-fieldfox",
+        live(traces),
+        _fieldfox_value(header, "MODEL") or None,
+        _fieldfox_value(header, "SERIAL") or None,
+        from_analyzer=y_unit != "dB",
+    )
+
+
+def _fieldfox_value(header: str, key: str) -> str:
+    values: list[str] = re.findall(rf"(?m)^! ?{key} (.*)", header)
+    return values[-1] if values else ""

@@ -1,0 +1,189 @@
+"""Tables with no maker's layout: any preamble, perhaps a heading, then rows of numbers."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import groupby
+
+from rfbench.inputs.traces.columns import Column, live, read_trace
+from rfbench.inputs.traces.model import FileTrace, TraceFile
+from rfbench.inputs.traces.source import Row, Source, is_data, make_row, split_measure
+from rfbench.inputs.traces.words import (
+    SECONDS_PER,
+    X_UNITS,
+    detector_named,
+    meaning_of,
+    split_heading,
+    unit_named,
+)
+
+_COMMENT = re.compile(r"(?:[#!%]|//)+\s*")
+_AXIS_NAME = re.compile(r"(?i)(?:\w+[ _])?fr?[eé](?:q|cu)\w*\.?|f|time|t|x|stimulus")
+_ANGLE_NAME = re.compile(r"(?i)angle|azimuth|theta|phi\b")
+_NOT_A_VALUE = re.compile(
+    r"(?i)phase|^(?:ang|re|im):|\b(?:real|imag|unc|limit|margin|tolerance|lower|upper)|±|\+/-"
+)
+_NO_VALUE = ("", "-", "--", "---", "n/a", "na")
+
+
+def read(*sheets: Source) -> TraceFile:
+    """Every column of values. Where there are several tables, each one's title leads its names."""
+    tables = [(sheet, *table) for sheet in sheets for table in _tables(sheet)]
+    if not tables:
+        raise sheets[0].error(
+            "this is not a trace export or a table that rfbench knows: it has no rows of "
+            "a frequency or time followed by a value."
+        )
+    traces = []
+    for source, above, rows in tables:
+        headings, title = _headings(source, above, max(len(row.cells) for row in rows))
+        for trace in _traces(source, headings, rows):
+            name = f"{source.sheet} {title} {trace.name}" if len(tables) > 1 else trace.name
+            traces.append(replace(trace, name=" ".join(name.split())))
+    if not traces:
+        raise sheets[0].error("no column holds levels or dB values. Export the magnitude in dB.")
+    traces.sort(key=lambda trace: meaning_of(trace.name, trace.y_unit) != "antenna-factor")
+    return TraceFile("table", live(traces), from_analyzer=False)
+
+
+def _tables(source: Source) -> list[tuple[list[Row], list[Row]]]:
+    """Each run of data rows, with the rows above it."""
+    tables: list[tuple[list[Row], list[Row]]] = []
+    above: list[Row] = []
+    for holds_data, run in groupby(source.rows, is_data):
+        rows = list(run)
+        if not holds_data:
+            above = rows
+            continue
+        text = [row for row in above if not _is_aside(row)]
+        # A heading that is only repeated, as at a page break, starts no new table.
+        if tables and all(row.cells in [old.cells for old in tables[-1][0]] for row in text):
+            tables[-1][1].extend(rows)
+        elif tables and not any(
+            map(_names_an_axis, _as_headings(source, above, len(rows[0].cells)))
+        ):
+            raise source.error(f'"{text[0].text[:40]}" is not a row of numbers.', text[0])
+        else:
+            tables.append((above, rows))
+        above = []
+    if tables and above and re.match(r"\d[\d.,eE+-]*(?:$|[;,\t|])", above[0].text):
+        raise source.error("the last row has no value. The file is cut short.", above[0])
+    return tables
+
+
+def _is_aside(row: Row) -> bool:
+    """A comment, a ruled line, or a frequency at which nothing was measured."""
+    unmeasured = len(row.cells) > 1 and all(cell.lower() in _NO_VALUE for cell in row.cells[1:])
+    is_rule = not re.search(r"\w", row.text)
+    return bool(_COMMENT.match(row.text) or is_rule or (unmeasured and split_measure(row.cells[0])))
+
+
+def _as_headings(source: Source, above: Sequence[Row], width: int) -> list[Row]:
+    """The last rows above the data, as cells that line up with its columns."""
+    rows = []
+    for row in above[-4:]:
+        cells = [_COMMENT.sub("", row.cells[0], count=1), *row.cells[1:]]
+        if source.delimiter == " ":
+            cells = _split_on_spaces(" ".join(cells), _COMMENT.sub("", row.text, count=1), width)
+        if re.search(r"\w", row.text):
+            rows.append(make_row(row.line, cells, row.text))
+    return rows
+
+
+def _split_on_spaces(words: str, text: str, width: int) -> list[str]:
+    at_gaps = re.split(r"\s{2,}|\t", text)
+    after_units = re.split(r"(?<=[)\]]) |(?<=Hz) (?![(\[])", words)
+    return next((cells for cells in (at_gaps, after_units) if len(cells) == width), words.split())
+
+
+def _is_axis(heading: str) -> bool:
+    name, unit = split_heading(heading)
+    is_labelled = unit in X_UNITS and (not name or heading.endswith((")", "]")))
+    return is_labelled or _AXIS_NAME.fullmatch(name) is not None
+
+
+def _names_an_axis(row: Row) -> bool:
+    return len(row.cells) > 1 and any(map(_is_axis, row.cells))
+
+
+def _headings(source: Source, above: Sequence[Row], width: int) -> tuple[list[str], str]:
+    """The headings, joined where they take several rows, and the title above them."""
+    rows = _as_headings(source, above, width)
+    starts = [place for place, row in enumerate(rows) if _names_an_axis(row)]
+    if starts:
+        start = starts[-1]
+        if start and len(rows[start - 1].cells) > 1 and _are_units(rows[start]):
+            start -= 1
+    elif rows and len(rows[-1].cells) == width and not _COMMENT.match(rows[-1].text):
+        start = len(rows) - 1
+    else:
+        return [], ""
+    below = [row for row in rows[start + 1 :] if len(row.cells) > 1 and not _is_aside(row)]
+    headings = list(rows[start].cells)
+    for row in below:
+        headings += [""] * (len(row.cells) - len(headings))
+        for index in range(1, len(headings)):  # one heading may span several columns
+            headings[index] = headings[index] or headings[index - 1]
+        headings = [f"{text} {row.cell(index)}".strip() for index, text in enumerate(headings)]
+    return headings, " ".join(rows[start - 1].cells).strip("[]: ") if start else ""
+
+
+def _are_units(row: Row) -> bool:
+    return all(unit_named(cell) for cell in row.cells if cell)
+
+
+def _traces(source: Source, headings: Sequence[str], rows: Sequence[Row]) -> Iterator[FileTrace]:
+    """Each column of values, against the nearest axis on its left."""
+    columns = _numeric_columns(source, headings, rows)
+    axes = [each for each in columns if headings and _is_axis(headings[each.index])] or columns[:1]
+    _refuse_pattern(source, rows, axes[0])
+    for column in columns:
+        if column in axes or column.unit == "deg" or _NOT_A_VALUE.search(column.name):
+            continue
+        left = [axis for axis in axes if axis.index < column.index]
+        if left or column.unit:  # what is left of every axis and has no unit is a row number
+            filled = [row for row in rows if row.cell(column.index).lower() not in _NO_VALUE]
+            trace = read_trace(source, filled, left[-1] if left else axes[0], column)
+            is_level = meaning_of(column.name, column.unit) is None
+            yield replace(trace, detector=detector_named(column.name) if is_level else None)
+
+
+def _numeric_columns(source: Source, headings: Sequence[str], rows: Sequence[Row]) -> list[Column]:
+    columns = []
+    for index in range(max(len(row.cells) for row in rows)):
+        first = next((row for row in rows if split_measure(row.cell(index))), None)
+        if first is None:
+            continue
+        if headings and index >= len(headings):
+            raise source.error(
+                f"there are more values than the {len(headings)} headings. Give each column a "
+                "heading; with decimal commas, put semicolons between the columns.",
+                first,
+            )
+        name, unit = split_heading(headings[index]) if headings else ("", None)
+        beside = first.cell(index + 1)  # a unit may have a column of its own
+        if beside and all(row.cell(index + 1) == beside for row in rows):
+            unit = unit or unit_named(beside)
+        columns.append(Column(index, unit, name or f"column {index + 1}"))
+    return columns
+
+
+def _refuse_pattern(source: Source, rows: Sequence[Row], axis: Column) -> None:
+    is_pattern = axis.unit == "deg" or _ANGLE_NAME.search(axis.name)
+    cells = [row.cell(axis.index) for row in rows]
+    if axis.unit is None and source.x_unit not in SECONDS_PER and len(rows) >= 8:
+        is_pattern = is_pattern or _goes_round(cells)
+    if is_pattern:
+        raise source.error(
+            f"this looks like an antenna pattern, with angles from {cells[0]} to {cells[-1]}, "
+            "not a trace or a correction table. If these are frequencies, say so in a heading "
+            'such as "Frequency (MHz)".'
+        )
+
+
+def _goes_round(cells: Sequence[str]) -> bool:
+    try:
+        first, second, last = (float(cell.replace(",", ".")) for cell in (*cells[:2], cells[-1]))
+    except ValueError:
+        return False
+    return first in (0, -180) and 360 - (second - first) <= last - first <= 360

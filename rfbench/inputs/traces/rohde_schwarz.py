@@ -1,0 +1,98 @@
+"""Rohde & Schwarz: the ASCII export of analyzers and receivers, and the handhelds' CSV."""
+
+import re
+from dataclasses import replace
+
+from rfbench.inputs.traces.columns import Block, Column, Settings, blocks, live, read_trace
+from rfbench.inputs.traces.model import FileTrace, TraceFile
+from rfbench.inputs.traces.source import Source
+from rfbench.inputs.traces.words import (
+    X_UNITS,
+    detector_named,
+    split_heading,
+    trace_mode_named,
+    unit_named,
+)
+
+_TRACE_ROW = re.compile(r"(?i)trace[ ,](\d+)")
+
+
+def is_ascii(source: Source) -> bool:
+    return source.opens_with("Type,") and source.opens_with("Version,")
+
+
+def read_ascii(source: Source) -> TraceFile:
+    traces, notes = [], []
+    for block in blocks(source, "Values,"):
+        settings = block.settings
+        rbws_hz = _rbws_hz(source, settings)
+        if len(rbws_hz) > 1:
+            notes = ["The scan's ranges have different RBWs; the narrowest is taken."]
+        numbers = [_TRACE_ROW.match(",".join(row.cells)) for row in settings.rows]
+        name = f"Trace {next((found[1] for found in reversed(numbers) if found), 1)}"
+        # The auto-peak detector adds a third column, its minimum, which is no trace.
+        x = Column(0, unit_named(settings.text("x-unit")))
+        y = Column(1, unit_named(settings.text("y-unit")), name)
+        traces.append(
+            replace(
+                read_trace(source, block.rows, x, y),
+                rbw_hz=min(rbws_hz, default=None),
+                detector=detector_named(settings.text("detector")),
+                trace_mode=trace_mode_named(settings.text("trace mode")),
+                center_hz=settings.center_hz(),
+                offset_db=settings.number("level offset", "ref level offset") or 0.0,
+                transducer=_transducers(settings),
+                announced_points=settings.count("values"),
+            )
+        )
+    return TraceFile("rs-ascii", live(traces), settings.text("type") or None, notes=tuple(notes))
+
+
+def _rbws_hz(source: Source, settings: Settings) -> set[float]:
+    """A receiver's scan has one for each range."""
+    is_scan = any(re.match(r"Scan \d", row.text) for row in settings.rows)
+    groups = [Settings(source, [row]) for row in settings.rows] if is_scan else [settings]
+    return {rbw_hz for group in groups if (rbw_hz := group.number("rbw"))}
+
+
+def _transducers(settings: Settings) -> str | None:
+    names = [
+        cell
+        for row in settings.rows
+        if row.cell(0).lower().endswith("transducer")
+        for cell in row.cells[1:]
+        if cell.strip("- ").upper() not in ("", "OFF", "NONE")
+    ]
+    return ", ".join(dict.fromkeys(names)) or None
+
+
+def is_handheld(source: Source) -> bool:
+    return source.opens_with("Name,") and source.opens_with("Instrument,", within=8)
+
+
+def read_handheld(source: Source) -> TraceFile:
+    traces: list[FileTrace] = []
+    for block in blocks(source, r"(?:Freq\w*\.?|Time) ?\[.*,"):
+        traces += _handheld_traces(source, block)
+    model, _, serial = block.settings.text("instrument").partition(" - ")
+    return TraceFile("rs-handheld", live(traces), model or None, serial or None)
+
+
+def _handheld_traces(source: Source, block: Block) -> list[FileTrace]:
+    settings = block.settings
+    headings = [split_heading(cell) for cell in block.opening.cells]
+    center_hz, span_hz = settings.center_hz(), settings.number("span")
+    return [
+        replace(
+            read_trace(source, block.rows, Column(0, headings[0][1]), Column(index, unit, name)),
+            rbw_hz=settings.number("rbw"),
+            detector=detector_named(settings.text("trace detector")),
+            trace_mode=trace_mode_named(settings.text("trace mode")),
+            center_hz=center_hz,
+            offset_db=settings.number("ref offset") or 0.0,
+            transducer=_transducers(settings),
+            announced_stop_hz=center_hz + span_hz / 2 if center_hz and span_hz else None,
+        )
+        for index, (name, unit) in enumerate(headings)
+        if unit and unit not in X_UNITS and not name.lower().startswith("min")
+    ]

@@ -1,0 +1,23 @@
+"""Where an instrument is, as a bench file says it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+MANUAL = "manual"
+TRANSCRIPT = "transcript:"
+
+
+@dataclass(frozen=True)
+class Connection:
+    """`resource` is a VISA resource, "manual" or "transcript:FILE"."""
+
+    name: str
+    resource: str
+    driver: str | None = None
+    visa_library: str = "@py"
+    timeout_s: float = 3.0
+    options: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def is_playback(self) -> bool:
+        return self.resource.startswith(TRANSCRIPT)

@@ -1,0 +1,77 @@
+"""Rigol DSA800. One unanswered query can kill its socket server, so nothing is probed."""
+
+from dataclasses import replace
+
+from rfbench_drivers import scpi
+from rfbench_drivers.analyzer import Analyzer, AnalyzerDialect
+from rfbench_drivers.instrument import Contact, Family
+from rfbench_drivers.sweep import AnalyzerCapabilities, SweepSettings
+
+_PRESET_S = 3.0
+_REPLY_DELAY_S = 0.25
+
+
+class Dsa800(Analyzer):
+    dialect = AnalyzerDialect(
+        center=":FREQ:CENT",
+        span=":FREQ:SPAN",
+        rbw=":BAND:RES",
+        vbw=":BAND:VID",
+        reference=":DISP:WIN:TRAC:Y:SCAL:RLEV",
+        attenuation=":POW:RF:ATT",
+        detector=":DET",
+        detectors={"rms": "RMS", "peak": "POSitive", "sample": "SAMPle"},
+        trace_mode=":TRAC1:MODE",
+        trace_modes={"write": "WRITe", "max-hold": "MAXHold", "average": "POWeravg"},
+        count=":SWE:COUN",
+        points=":SWE:POIN",
+        sweep_time=":SWE:TIME",
+        continuous=":INIT:CONT",
+        unit=":UNIT:POW",
+        trace=":TRAC:DATA? TRACE1",
+    )
+
+    def __init__(self, contact: Contact) -> None:
+        super().__init__(contact)
+        if not self.identity.model.upper().startswith("DSA815"):
+            self.capabilities = replace(self.capabilities, min_points=101, max_points=3001)
+
+    def preset(self) -> None:
+        self.link.write("*RST")
+        scpi.complete(self.link, takes_s=2 * _PRESET_S)
+        self.link.clock.sleep(_PRESET_S)
+        scpi.queued_errors(self.link)
+
+    def prepare_traces(self) -> None:
+        self.link.write(":FORM:TRAC:DATA REAL,32")
+        scpi.choose(self.link, ":FORM:BORD", "SWAPped")
+        self.note(
+            "The level offset and amplitude corrections are neither cleared nor checked, "
+            "beyond the preset."
+        )
+
+    def apply(self, settings: SweepSettings) -> None:
+        super().apply(settings)
+        if settings.trace_mode == "average":
+            scpi.set_number(self.link, ":TRAC:AVER:COUN", settings.count, within=0)
+
+    def run_sweep(self, settings: SweepSettings) -> None:
+        self.restart_trace(settings.trace_mode)
+        takes_s = self.allowance_s(settings) + settings.count * _REPLY_DELAY_S
+        scpi.complete(self.link, takes_s, ":INIT:IMM;*OPC?")
+
+
+# Those of the DSA815, which can do least.
+_CAPABILITIES = AnalyzerCapabilities(
+    max_rbw_hz=1e6,
+    min_points=601,
+    max_points=601,
+    max_attenuation_db=30,
+    max_reference_dbm=20,
+    reports_overload=False,
+    min_rbw_hz=10,
+    max_vbw_hz=3e6,
+    max_count=1000,
+)
+
+FAMILIES = (Family("rigol-dsa800", "analyzer", r"Rigol[^,]*,DSA8\d\d", Dsa800, _CAPABILITIES),)

@@ -1,0 +1,85 @@
+"""Siglent SSA3000X and SSA3000X Plus."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rfbench_drivers import scpi
+from rfbench_drivers.analyzer import Analyzer, AnalyzerDialect
+from rfbench_drivers.instrument import Family
+from rfbench_drivers.sweep import AnalyzerCapabilities, SweepSettings
+
+_PRESET_S = 2.0
+_SWEEP_MARGIN = 1.2
+
+
+class Ssa3000x(Analyzer):
+    dialect = AnalyzerDialect(
+        center=":FREQ:CENT",
+        span=":FREQ:SPAN",
+        rbw=":BWID:RES",
+        vbw=":BWID:VID",
+        reference=":DISP:WIND:TRAC:Y:RLEV",
+        reference_suffix=" DBM",
+        attenuation=":POW:ATT",
+        detector=":DET:TRAC1",
+        detectors={"rms": "AVERage", "peak": "POSitive", "sample": "SAMPle"},
+        trace_mode=":TRAC1:MODE",
+        trace_modes={"write": "WRITe", "max-hold": "MAXHold", "average": "AVERage"},
+        count=":SWE:COUN",
+        points=":SWE:POIN",
+        sweep_time=":SWE:TIME",
+        continuous=":INIT:CONT",
+        unit=":UNIT:POW",
+        trace=":TRAC:DATA? 1",
+        has_error_queue=False,
+    )
+
+    def preset(self) -> None:
+        self.link.write("*RST")
+        scpi.complete(self.link, takes_s=_PRESET_S)
+        self.link.clock.sleep(_PRESET_S)
+
+    def prepare_traces(self) -> None:
+        scpi.set_number(self.link, ":DISP:WIND:TRAC:Y:SCAL:RLEV:OFFS", 0, within=0)
+        scpi.choose(self.link, ":AVER:TYPE", "POWer")  # makes the AVER detector an RMS one
+        self.note("Amplitude corrections are neither cleared nor checked, beyond the preset.")
+
+    def apply(self, settings: SweepSettings) -> None:
+        super().apply(settings)
+        if settings.trace_mode == "average":
+            scpi.set_number(self.link, ":AVER:TRAC1:COUN", settings.count, within=0)
+
+    def read_back(self, asked: SweepSettings) -> SweepSettings:
+        scpi.expect(self.link, ":AVER:TYPE", "POWer")
+        return super().read_back(asked)
+
+    def run_sweep(self, settings: SweepSettings) -> None:
+        self.restart_trace(settings.trace_mode)
+        clock = self.link.clock
+        started_s = clock.now_s()
+        super().run_sweep(settings)
+        # *OPC? is not known to wait on every firmware.
+        needed_s = _SWEEP_MARGIN * settings.count * (settings.sweep_time_s or 0)
+        clock.sleep(max(0.0, started_s + needed_s - clock.now_s()))
+
+    def read_levels(self, points: int) -> NDArray[np.float32]:
+        self.link.write(":FORM ASC")  # sources disagree on the binary format and on the default
+        with np.errstate(over="ignore"):
+            return np.array(scpi.query_list(self.link, self.dialect.trace, points), np.float32)
+
+
+_CAPABILITIES = AnalyzerCapabilities(
+    max_rbw_hz=1e6,
+    min_points=751,
+    max_points=751,
+    max_attenuation_db=50,
+    max_reference_dbm=30,
+    reports_overload=False,
+    min_rbw_hz=10,
+    max_vbw_hz=1e6,
+    max_count=999,
+)
+
+FAMILIES = (
+    Family("siglent-ssa3000x", "analyzer", r"Siglent[^,]*,SSA30\d\dX", Ssa3000x, _CAPABILITIES),
+)

@@ -1,0 +1,36 @@
+"""The reply to *IDN?, in the forms that makers use."""
+
+import re
+from dataclasses import dataclass
+
+_FORMS = (
+    r"(?P<manufacturer>innco)\s*(?P<model>CO\d+)/(?P<serial>[^/]*)/(?P<firmware>.*)",
+    r"(?P<manufacturer>ETS.Lindgren) (?P<model>EMCenter) version (?P<firmware>.*)",
+    r"(?P<manufacturer>ETS.Lindgren),(?P<model>\s*EMControl[^,]*),(?P<firmware>[^,]*)",
+    r"(?P<manufacturer>Maturo),(?P<model>\s*NCD)_(?P<serial>[^,]*)",
+    r"(?P<manufacturer>[a-z][^,]*),(?P<model>[^,]+)(,(?P<serial>[^,]*)(,(?P<firmware>.*))?)?",
+)
+
+
+@dataclass(frozen=True)
+class Identity:
+    manufacturer: str
+    model: str
+    serial: str
+    firmware: str
+
+    @property
+    def simulated(self) -> bool:
+        """R&S gives part/serial; a controller without a serial can only mark its firmware."""
+        if self.serial:
+            return any(part.upper().startswith("SIM") for part in self.serial.split("/"))
+        return "SIM" in self.firmware.upper()
+
+
+def parse_identity(reply: str) -> Identity | None:
+    for form in _FORMS:
+        if match := re.fullmatch(form, reply, re.IGNORECASE):
+            found = match.groupdict("")
+            fields = ("manufacturer", "model", "serial", "firmware")
+            return Identity(*(found.get(name, "").strip() for name in fields))
+    return None

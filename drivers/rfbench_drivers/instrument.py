@@ -1,0 +1,108 @@
+"""What every instrument has, and the family that it belongs to."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from rfbench_drivers.errors import InstrumentError
+from rfbench_drivers.identity import Identity, parse_identity
+from rfbench_drivers.sweep import AnalyzerCapabilities
+from rfbench_drivers.transport.channel import Framing
+from rfbench_drivers.transport.link import Link
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Option:
+    """An option's values as a regular expression, and in words."""
+
+    pattern: str
+    described: str
+
+
+@dataclass(frozen=True)
+class Family:
+    """Models that share a driver.
+
+    `kind` is "analyzer", "meter", "generator" or "positioner" (a turntable or a mast).
+    `models` is a regular expression for the start of "manufacturer,model", in any case.
+    """
+
+    name: str
+    kind: str
+    models: str
+    driver: Callable[["Contact"], "Instrument"]
+    capabilities: AnalyzerCapabilities | None = None
+    options: Mapping[str, Option] = field(default_factory=dict)
+    framing: Callable[[Mapping[str, str]], Framing] = lambda options: Framing()
+
+    def covers(self, identity: Identity) -> bool:
+        name = f"{identity.manufacturer},{identity.model}"
+        return re.match(self.models, name, re.IGNORECASE) is not None
+
+
+@dataclass(frozen=True)
+class Contact:
+    """An instrument that has said who it is: what a driver is built from."""
+
+    link: Link
+    identity: Identity
+    family: Family
+    kind: str | None  # as asked for, if it was
+
+
+def identify(link: Link) -> Identity:
+    reply = link.query("*IDN?")
+    if not reply.isprintable() or (identity := parse_identity(reply)) is None:
+        raise link.unexpected("*IDN?", reply, "a maker and a model")
+    return identity
+
+
+class Instrument(ABC):
+    """`notes` says what could not be cleared or known, and belongs in the record of a run."""
+
+    kind: str
+
+    def __init__(self, contact: Contact) -> None:
+        self.link = contact.link
+        self.name = contact.link.connection.name
+        self.family = contact.family.name
+        self.identity = contact.identity
+        self.simulated = contact.identity.simulated or contact.link.connection.is_playback
+        self.notes: tuple[str, ...] = ()
+        self._identified_on = contact.link.opening()
+        self._set_up_on: int | None = None
+
+    @abstractmethod
+    def exercise(self) -> list[str]:
+        """Use the commands that we rely on, without moving or emitting, and say what was seen."""
+
+    @abstractmethod
+    def set_up(self, first: bool) -> None:
+        """Reach a known state and read it back: on opening (`first`), and on each new link."""
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes += (text,)
+
+    def attempt(self, operation: Callable[[], T]) -> T:
+        """Run exchanges that can be repeated, setting up again where the link is new."""
+
+        def prepared() -> T:
+            self.prepare()
+            return operation()
+
+        return self.link.retry(prepared)
+
+    def prepare(self) -> None:
+        opening = self.link.opening()
+        if self._set_up_on == opening:
+            return
+        if self._identified_on != opening and (found := identify(self.link)) != self.identity:
+            cause = f"another instrument now answers: {found.model} {found.serial}"
+            raise InstrumentError(self.link.describe("*IDN?", cause))
+        self.set_up(first=self._set_up_on is None)
+        self._set_up_on = opening

@@ -1,0 +1,1 @@
+"""From VISA's bytes up to checked commands and replies."""

@@ -1,0 +1,144 @@
+"""Messages to and from one resource: lines of text, and binary blocks read by count."""
+
+import re
+import time
+from dataclasses import dataclass
+from typing import Protocol
+
+from rfbench_drivers.connection import Connection
+from rfbench_drivers.errors import ExchangeError, NoReplyError
+
+MAX_LINE_BYTES = 8_000_000  # 100,001 values as text take under 2 MB
+_PADDING = b"\r\n\0 "
+_LF = re.compile(b"\n")
+_LF_OR_NUL = re.compile(b"[\n\0]")
+
+
+@dataclass(frozen=True)
+class Framing:
+    """How a family delimits and paces its messages."""
+
+    command_end: str = "\n"
+    nul_ends_reply: bool = False
+    baud_rate: int = 9600
+    lan_gap_s: float = 0.0
+
+
+class Wire(Protocol):
+    """The bytes of an open resource."""
+
+    def send(self, data: bytes) -> None: ...
+
+    def receive(self, count: int | None, timeout_s: float) -> bytes:
+        """Some bytes. `count` is how many are still due, or None for a line of text."""
+
+    def unread(self) -> bytes:
+        """Whatever has already arrived, where that can be told without waiting."""
+
+    def close(self, orderly: bool) -> None: ...
+
+
+class Channel(Protocol):
+    """A live resource or a transcript. Errors give only the cause; the link adds the rest."""
+
+    def open(self, framing: Framing) -> None: ...
+
+    def send(self, message: str, framing: Framing) -> None: ...
+
+    def read_line(self, framing: Framing, timeout_s: float) -> str: ...
+
+    def read_block(self, size: int, timeout_s: float) -> bytes: ...
+
+    def unasked(self) -> str:
+        """Take what arrived although no reply was due."""
+
+    def close(self, orderly: bool) -> None: ...
+
+
+class VisaChannel:
+    _wire: Wire
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._buffer = bytearray()
+        self._opened_before = False
+        self._terminator_may_follow = False
+
+    def open(self, framing: Framing) -> None:
+        from rfbench_drivers.transport.visa import open_wire  # pyvisa is slow to import
+
+        self._wire = open_wire(self._connection, framing, clear=self._opened_before)
+        self._opened_before = True
+        self._buffer.clear()
+
+    def close(self, orderly: bool) -> None:
+        self._wire.close(orderly)
+
+    def send(self, message: str, framing: Framing) -> None:
+        self._wire.send((message + framing.command_end).encode())
+
+    def unasked(self) -> str:
+        stray = bytes(self._buffer) + self._wire.unread()
+        self._buffer.clear()
+        return stray.strip(_PADDING).decode("latin-1")
+
+    def read_line(self, framing: Framing, timeout_s: float) -> str:
+        deadline = time.monotonic() + timeout_s
+        terminator = _LF_OR_NUL if framing.nul_ends_reply else _LF
+        if self._terminator_may_follow or framing.nul_ends_reply:
+            self._skip_padding(None, deadline)
+        searched = 0
+        while not (end := terminator.search(self._buffer, searched)):
+            searched = len(self._buffer)
+            if searched > MAX_LINE_BYTES:
+                raise ExchangeError("the reply does not end")
+            self._receive(None, deadline)
+        line = self._take(end.end())
+        self._terminator_may_follow = line.endswith(b"\0")
+        return line.replace(b"\0", b"").decode("latin-1").strip()
+
+    def read_block(self, size: int, timeout_s: float) -> bytes:
+        """The caller knows the size, so a wrong header is refused before any waiting."""
+        deadline = time.monotonic() + timeout_s
+        if self._terminator_may_follow:
+            self._skip_padding(1, deadline)
+        if self._read(1, deadline) != b"#":
+            raise ExchangeError("the reply is not a binary block")
+        width = self._read(1, deadline)
+        digits = self._read(int(width), deadline) if width.isdigit() else b""
+        if width != b"0":  # an indefinite block announces no length
+            if not digits.isdigit():
+                raise ExchangeError(f"the block header {b'#' + width + digits!r} is malformed")
+            if int(digits) != size:
+                raise ExchangeError(f"the block announces {int(digits)} bytes, not {size}")
+        payload = self._read(size, deadline)
+        if self.unasked():
+            raise ExchangeError(f"the block is longer than the {size} bytes that were due")
+        self._terminator_may_follow = True  # LF, CRLF or nothing, perhaps in a later packet
+        return payload
+
+    def _skip_padding(self, count: int | None, deadline: float) -> None:
+        while not self._buffer or self._buffer[0] in _PADDING:
+            if self._buffer:
+                del self._buffer[0]
+            else:
+                self._receive(count, deadline)
+
+    def _read(self, count: int, deadline: float) -> bytes:
+        while len(self._buffer) < count:
+            self._receive(count - len(self._buffer), deadline)
+        return self._take(count)
+
+    def _take(self, count: int) -> bytes:
+        taken = bytes(memoryview(self._buffer)[:count])
+        del self._buffer[:count]
+        return taken
+
+    def _receive(self, count: int | None, deadline: float) -> None:
+        remaining_s = deadline - time.monotonic()
+        try:
+            if remaining_s <= 0:
+                raise TimeoutError
+            self._buffer += self._wire.receive(count, remaining_s)
+        except TimeoutError:
+            raise NoReplyError("only part of a reply" if self._buffer else "no reply") from None

@@ -4,13 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from rfbench.rf.conversions import db_to_ratio, ratio_to_db
+from rfbench.rf.conversions import db_to_ratio, erp_to_eirp_mw, ratio_to_db
 
 Body = Literal["trunk", "limb", "implant"]
 Population = Literal["general", "occupational"]
 PowerKind = Literal["conducted", "eirp", "erp", "field"]
-
-EIRP_OVER_ERP = db_to_ratio(2.15)
 
 
 @dataclass(frozen=True)
@@ -122,7 +120,7 @@ class Transmitter:
         if self.power.kind == "conducted":
             gain = self.eirp_over_conducted
             return None if gain is None else self.power.mw * self.chains * gain
-        return self.power.mw * (EIRP_OVER_ERP if self.power.kind == "erp" else 1.0)
+        return erp_to_eirp_mw(self.power.mw) if self.power.kind == "erp" else self.power.mw
 
     @property
     def maximum_conducted_mw(self) -> float | None:

@@ -72,6 +72,8 @@ class TransmitterResult:
     loss_db: float
     duty_percent: float
     chains: int
+    short_antenna: bool
+    ground_reflection: bool
     placements: tuple[Placement, ...]
     measured_conducted_dbm: float | None
     measured_eirp_dbm: float | None
@@ -204,6 +206,7 @@ class Assessment:
     transmitters: tuple[TransmitterResult, ...]
     evaluations: tuple[Evaluation, ...]
     simultaneous: tuple[tuple[str, ...], ...] = ()  # the groups of radios that were summed
+    interpolate_distance: bool = False  # between the columns of the ISED tables
     notes: tuple[str, ...] = ()  # what was assumed, and how the input was read
     warnings: tuple[str, ...] = ()  # beyond those of each evaluation
 

@@ -63,7 +63,10 @@ def parse_correction(
         content,
         name,
         x_unit=known_unit(options.frequency_unit, HZ_PER, name),
-        x_unit_advice=request.advice(frequency_unit="MHz") + ", with Hz, kHz, MHz or GHz.",
+        x_unit_advice=(
+            f"{request.advice(frequency_unit='MHz')}, with the right one of Hz, kHz, MHz and GHz. "
+            f'If the values have no unit either, add it too: unit = "{_UNITS[role][0]}".'
+        ),
     )
     if file.damage:
         raise InputError(f"{name} {file.damage}")
@@ -74,8 +77,10 @@ def parse_correction(
         notes.append(f"Taken from {_listed(chosen, 'and')}.")
     points: dict[Polarisation | None, list[Point]] = {}
     for trace in chosen:
-        # A column that the user names holds for whatever is measured.
-        polarisation = polarisation_of(trace.name) if options.column is None else None
+        polarisation = polarisation_of(trace.name)
+        if polarisation and options.column is not None and len(chosen) == 1:
+            notes.append(f'"{trace.name}" was named, and is used for both polarisations.')
+            polarisation = None
         points[polarisation], column_notes = _points(request, file, trace)
         notes += column_notes
     return Correction.table(role, points, name, dict.fromkeys(notes))
@@ -118,6 +123,12 @@ def _meaning(trace: FileTrace) -> Meaning | None:
     return meaning_of(trace.name, trace.y_unit)
 
 
+def _is_one_table(traces: Sequence[FileTrace]) -> bool:
+    """One column, or one for each polarisation."""
+    polarisations = {polarisation_of(trace.name) for trace in traces}
+    return len(traces) == 1 or (len(traces) == 2 and polarisations == {"horizontal", "vertical"})
+
+
 def _named_column(request: _Request, file: TraceFile) -> list[FileTrace]:
     column = str(request.hints.column)
     wanted = (split_heading(column)[0] or column).casefold()
@@ -126,7 +137,7 @@ def _named_column(request: _Request, file: TraceFile) -> list[FileTrace]:
     else:
         found = [trace for trace in file.traces if trace.name.casefold() == wanted]
         found = found or [trace for trace in file.traces if wanted in trace.name.casefold()]
-    if len(found) != 1:
+    if not _is_one_table(found):
         raise InputError(
             f'{request.name} has {"more than one" if found else "no"} column "{column}" with '
             f"values. Choose from {_listed(found or file.traces, 'or')}."
@@ -144,12 +155,11 @@ def _columns(request: _Request, file: TraceFile) -> list[FileTrace]:
     telling = [trace for trace in file.traces if _meaning(trace) not in (None, "reflection")]
     untold = [trace for trace in file.traces if _meaning(trace) is None]
     found = next(filter(None, by_meaning), telling[:1] or untold or [file.traces[0]])
-    polarisations = {polarisation_of(trace.name) for trace in found}
-    if len(found) == 1 or (len(found) == 2 and polarisations == {"horizontal", "vertical"}):
+    if _is_one_table(found):
         return found
     first = found[0]
     if all(np.array_equal(first.x, each.x) and np.array_equal(first.y, each.y) for each in found):
-        return [first]
+        return [first]  # such as the [Tx] and [Rx] of one cable
     is_unique = sum(trace.name == first.name for trace in file.traces) == 1
     column = first.name if is_unique and not first.name.startswith("column ") else first.column
     raise InputError(
@@ -161,8 +171,8 @@ def _columns(request: _Request, file: TraceFile) -> list[FileTrace]:
 def _points(request: _Request, file: TraceFile, trace: FileTrace) -> tuple[list[Point], list[str]]:
     _refuse_other_meaning(request, trace)
     unit, notes = _unit(request, file, trace)
-    if trace.x.min() < 0 or np.abs(trace.y).max() > _LARGEST_DB:
-        raise request.misused(f'"{trace.name}" is not dB against frequency', "Check its columns.")
+    if np.abs(trace.y).max() > _LARGEST_DB:
+        raise request.misused(f'"{trace.name}" is too large to be in dB', "Check its columns.")
     if polarisation_of(trace.name) and trace.y.any() and not trace.y.all():
         trace = replace(trace, x=trace.x[trace.y != 0], y=trace.y[trace.y != 0])
         notes.append(f'Zeros in "{trace.name}" are taken as not measured.')

@@ -9,14 +9,12 @@ from rfbench.inputs.traces.model import Detector, FileTrace, TraceFile
 from rfbench.inputs.traces.source import Row, Source, make_row
 
 _SECTION = re.compile(r"# Begin TRACE (\w+) (Setup|Data)")
-_POINT = re.compile(r"P_\d+=(\S+?)\s*,\s+(.*)")
+_POINT = re.compile(r"P_\d+=([^\s,]+)\s*,\s*(.*)")
 _DETECTORS: dict[int | None, Detector] = {0: "peak", 1: "rms", 2: "negative", 3: "sample"}
 
 
 def is_spa(source: Source) -> bool:
-    return source.opens_with("<ANRITSU>") or any(
-        _SECTION.match(row.text) for row in source.rows[:40]
-    )
+    return source.opens_with("<ANRITSU>|# Begin TRACE A Setup", within=40)
 
 
 def read_spa(source: Source) -> TraceFile:
@@ -25,7 +23,7 @@ def read_spa(source: Source) -> TraceFile:
     traces = [
         _trace(source, letter, rows, sections)
         for (letter, part), rows in sections.items()
-        if part == "Data" and rows
+        if part == "Data" and any(row.text.startswith("P_") for row in rows)
     ]
     if not traces:
         raise source.error("the file is cut short or damaged: no values follow its header.")
@@ -67,7 +65,9 @@ def _trace(
     settings = Settings(source, map(_as_setting, setup))
     # Only code 0 has been seen, so any other leaves the unit for the user to give.
     y = Column(0, "dBm" if settings.count("units") == 0 else None, f"Trace {letter}")
-    trace = read_trace(source, [_as_point(source, row) for row in rows], Column(1), y)
+    # A line that has lost its start shows as a missing point.
+    points = [_as_point(source, row) for row in rows if row.text.startswith("P_")]
+    trace = read_trace(source, points, Column(1), y)
     rbw_mhz = settings.number("zero_span_rbw" if trace.x_unit == "s" else "rbw")
     center_mhz = settings.number("center_freq")
     return replace(

@@ -1,6 +1,5 @@
 """From rows of numbers to traces: the part that every format shares."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -40,12 +39,15 @@ def read_trace(source: Source, rows: Sequence[Row], x: Column, y: Column) -> Fil
     scaled = np.array(x_values) * X_UNITS[x_unit]
     if x_unit in HZ_PER:
         scaled = scaled.round(6)  # so that 0.168 MHz is 168000 Hz
+    if x_unit in HZ_PER and scaled.min() < 0:
+        raise source.error(f"column {x.index + 1} has negative values, so it is not a frequency.")
     if len(rows) > 2 and scaled.min() == scaled.max():
         raise source.error(
             f"every row is at {x_values[0]:.10g} {x_unit}. Export zero span with its time axis."
         )
-    axis_unit = "Hz" if x_unit in HZ_PER else "s"
-    return FileTrace(y.name, scaled, np.array(y_values), axis_unit, y_unit, y.index + 1)
+    return FileTrace(
+        y.name, scaled, np.array(y_values), "Hz" if x_unit in HZ_PER else "s", y_unit, y.index + 1
+    )
 
 
 def _read_column(
@@ -110,6 +112,10 @@ class Settings:
             return (start_hz + stop_hz) / 2
         return self.number("center frequency", "center freq")
 
+    def is_zero_span(self) -> bool:
+        start_hz = self.number("start frequency")
+        return start_hz is not None and start_hz == self.number("stop frequency")
+
     def _find(self, keys: Iterable[str]) -> Row | None:
         return next((self._by_key[key] for key in keys if key in self._by_key), None)
 
@@ -124,7 +130,7 @@ class Block:
 
 
 def blocks(source: Source, opening: str) -> Iterator[Block]:
-    """The data below each row that matches `opening`, its cells joined with commas."""
+    """The data below each row that matches `opening`."""
     header: list[Row] = []
     data: list[Row] = []
     is_open = had_data = False
@@ -139,7 +145,7 @@ def blocks(source: Source, opening: str) -> Iterator[Block]:
             yield Block(Settings(source, header), header[-1], data)
         data = []
         header.append(row)
-        is_open = re.match(opening, ",".join(row.cells)) is not None
+        is_open = row.matches(opening) is not None
     if data:
         yield Block(Settings(source, header), header[-1], data)
     elif is_open or not had_data:

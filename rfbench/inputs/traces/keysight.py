@@ -15,14 +15,15 @@ from rfbench.inputs.traces.words import (
 
 
 def is_x_series(source: Source) -> bool:
-    return source.opens_with(r"(?:All)?Trace$") and source.opens_with("Number of Points,", 12)
+    return source.opens_with(r"(?:All)?Trace$") and source.opens_with("Number of Points,")
 
 
 def read_x_series(source: Source) -> TraceFile:
     traces, notes = [], []
     for block in blocks(source, "DATA$"):
         settings = block.settings
-        x = Column(0, unit_named(settings.text("x axis units")))
+        x_unit = unit_named(settings.text("x axis units"))
+        x = Column(0, None if x_unit == "Hz" and settings.is_zero_span() else x_unit)
         offset_db = settings.number("ref level offset") or 0.0
         for index in range(1, len(block.rows[0].cells)):
             name = settings.text("trace name", index=index) or f"Trace{index}"
@@ -44,13 +45,13 @@ def read_x_series(source: Source) -> TraceFile:
 
 
 def is_esa(source: Source) -> bool:
-    return source.opens_with("Title:") and source.opens_with("Model:", within=4)
+    return source.opens_with("Model:") and source.opens_with("Num Points:", within=20)
 
 
 def read_esa(source: Source) -> TraceFile:
     """The ESA, and the N9320B, which has the same header over other columns."""
     traces = []
-    for block in blocks(source, r"(?i)No\.,Frequency|(?:Hz|Sec|s)(?:,|$)"):
+    for block in blocks(source, r"No\.,Frequency|(?:Hz|Sec|s)(?:,|$)"):
         settings = block.settings
         if block.opening.cell(0).lower() == "no.":
             x, columns = Column(1), [Column(2, name=settings.text("title") or "Trace 1")]
@@ -87,7 +88,7 @@ def read_n9340(source: Source) -> TraceFile:
             for index in range(len(row.cells))
         )
         settings = Settings(source, pairs)
-        stated = re.search(r"\(Unit:(.*)\)", block.settings.rows[-2].cell(0))
+        stated = re.search(r"\(Unit:(.*?)\)", " ".join(row.cell(0) for row in block.settings.rows))
         unit = unit_named(stated[1]) if stated else None
         if unit and settings.text("psd mode") == "ON":
             unit = unit.removesuffix("/Hz") + "/Hz"

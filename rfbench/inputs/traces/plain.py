@@ -3,8 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 
+from rfbench.errors import InputError
 from rfbench.inputs.traces.columns import Column, live, read_trace
 from rfbench.inputs.traces.model import FileTrace, TraceFile
 from rfbench.inputs.traces.source import Row, Source, is_data, make_row, split_measure
@@ -13,11 +14,13 @@ from rfbench.inputs.traces.words import (
     X_UNITS,
     detector_named,
     meaning_of,
+    polarisation_of,
     split_heading,
     unit_named,
 )
 
-_COMMENT = re.compile(r"(?:[#!%]|//)+\s*")
+# A spreadsheet's #N/A or #DIV/0! is no comment.
+_COMMENT = re.compile(r"(?!#N/A|#[A-Z/0]+[!?])(?:[#!%]|//)+\s*")
 _AXIS_NAME = re.compile(r"(?i)(?:\w+[ _])?fr?[eé](?:q|cu)\w*\.?|f|time|t|x|stimulus")
 _ANGLE_NAME = re.compile(r"(?i)angle|azimuth|theta|phi\b")
 _NOT_A_VALUE = re.compile(
@@ -36,14 +39,24 @@ def read(*sheets: Source) -> TraceFile:
         )
     traces = []
     for source, above, rows in tables:
+        _check_widths(source, rows)
         headings, title = _headings(source, above, max(len(row.cells) for row in rows))
         for trace in _traces(source, headings, rows):
-            name = f"{source.sheet} {title} {trace.name}" if len(tables) > 1 else trace.name
-            traces.append(replace(trace, name=" ".join(name.split())))
+            if len(tables) > 1 or _adds_to(title, trace):
+                name = " ".join(f"{source.sheet} {title} {trace.name}".split())
+                trace = replace(trace, name=name)
+            traces.append(trace)
     if not traces:
         raise sheets[0].error("no column holds levels or dB values. Export the magnitude in dB.")
     traces.sort(key=lambda trace: meaning_of(trace.name, trace.y_unit) != "antenna-factor")
     return TraceFile("table", live(traces), from_analyzer=False)
+
+
+def _adds_to(title: str, trace: FileTrace) -> bool:
+    """Whether a title, such as "Cable loss" or "Vertical", says what the heading does not."""
+    if not polarisation_of(trace.name) and re.search(r"(?i)horizontal|vertical", title):
+        return True
+    return trace.y_unit in (None, "dB") and not meaning_of(trace.name) and bool(meaning_of(title))
 
 
 def _tables(source: Source) -> list[tuple[list[Row], list[Row]]]:
@@ -59,16 +72,42 @@ def _tables(source: Source) -> list[tuple[list[Row], list[Row]]]:
         # A heading that is only repeated, as at a page break, starts no new table.
         if tables and all(row.cells in [old.cells for old in tables[-1][0]] for row in text):
             tables[-1][1].extend(rows)
-        elif tables and not any(
+        elif not tables or any(
             map(_names_an_axis, _as_headings(source, above, len(rows[0].cells)))
         ):
-            raise source.error(f'"{text[0].text[:40]}" is not a row of numbers.', text[0])
-        else:
             tables.append((above, rows))
+        else:
+            raise _not_numbers(source, text[0])
         above = []
-    if tables and above and re.match(r"\d[\d.,eE+-]*(?:$|[;,\t|])", above[0].text):
-        raise source.error("the last row has no value. The file is cut short.", above[0])
+    if tables and above and not _is_aside(above[0]) and _is_spoilt_data(above[0]):
+        raise _not_numbers(source, above[0])
     return tables
+
+
+def _is_spoilt_data(row: Row) -> bool:
+    """Whether a row below the data was meant as data. A total or a date is not."""
+    first = row.cells[0]
+    is_mistyped = re.search(r"\d", first) and any(map(split_measure, row.cells[1:]))
+    return bool(is_mistyped or re.fullmatch(r"\d[\d.,]*(?:[eE][+-]?\d*)?", first))
+
+
+def _not_numbers(source: Source, row: Row) -> InputError:
+    remedy = "The file may be cut short." if row is source.rows[-1] else "Correct or remove it."
+    return source.error(f'"{row.text[:40]}" is not a row of numbers. {remedy}', row)
+
+
+def _check_widths(source: Source, rows: Sequence[Row]) -> None:
+    """A missing value must leave its place empty, or the row's other values are in doubt."""
+    if source.delimiter is None:
+        return
+    is_spaced = source.delimiter == " "
+    for above, row in pairwise(rows if is_spaced else rows[-2:]):
+        expected, found = (sum(map(bool, map(split_measure, each.cells))) for each in (above, row))
+        is_cut = row is source.rows[-1] and found < expected
+        if is_cut and row.text.count(source.delimiter) < above.text.count(source.delimiter):
+            raise source.error("the last row lacks values. The file is cut short.", row)
+        if is_spaced and found != expected and len(row.cells) != len(above.cells):
+            raise source.error(f"this row has {found} numbers, and the one above {expected}.", row)
 
 
 def _is_aside(row: Row) -> bool:
@@ -109,27 +148,32 @@ def _names_an_axis(row: Row) -> bool:
 def _headings(source: Source, above: Sequence[Row], width: int) -> tuple[list[str], str]:
     """The headings, joined where they take several rows, and the title above them."""
     rows = _as_headings(source, above, width)
+    start = _first_heading_row(rows, width)
+    is_titled = start > 0 and not _COMMENT.match(rows[start - 1].text)
+    title = " ".join(rows[start - 1].cells).strip("[]: ") if is_titled else ""
+    headings = list(rows[start].cells) if start < len(rows) else []
+    for row in rows[start + 1 :]:
+        if _is_aside(row):
+            continue
+        if any(map(split_measure, row.cells)):
+            raise _not_numbers(source, row)
+        if len(row.cells) > 1:
+            headings += [""] * (len(row.cells) - len(headings))
+            spanning = accumulate(headings, lambda left, own: own or left)
+            headings = [f"{text} {row.cell(index)}".strip() for index, text in enumerate(spanning)]
+    return headings, title
+
+
+def _first_heading_row(rows: Sequence[Row], width: int) -> int:
+    """Its place among the rows above the data; past their end if there is none."""
     starts = [place for place, row in enumerate(rows) if _names_an_axis(row)]
     if starts:
         start = starts[-1]
-        if start and len(rows[start - 1].cells) > 1 and _are_units(rows[start]):
-            start -= 1
-    elif rows and len(rows[-1].cells) == width and not _COMMENT.match(rows[-1].text):
-        start = len(rows) - 1
-    else:
-        return [], ""
-    below = [row for row in rows[start + 1 :] if len(row.cells) > 1 and not _is_aside(row)]
-    headings = list(rows[start].cells)
-    for row in below:
-        headings += [""] * (len(row.cells) - len(headings))
-        for index in range(1, len(headings)):  # one heading may span several columns
-            headings[index] = headings[index] or headings[index - 1]
-        headings = [f"{text} {row.cell(index)}".strip() for index, text in enumerate(headings)]
-    return headings, " ".join(rows[start - 1].cells).strip("[]: ") if start else ""
-
-
-def _are_units(row: Row) -> bool:
-    return all(unit_named(cell) for cell in row.cells if cell)
+        is_of_units = any(unit_named(cell) in X_UNITS for cell in rows[start].cells)
+        return start - 1 if is_of_units and start and len(rows[start - 1].cells) > 1 else start
+    if rows and len(rows[-1].cells) == width and not _COMMENT.match(rows[-1].text):
+        return len(rows) - 1
+    return len(rows)
 
 
 def _traces(source: Source, headings: Sequence[str], rows: Sequence[Row]) -> Iterator[FileTrace]:
@@ -169,11 +213,13 @@ def _numeric_columns(source: Source, headings: Sequence[str], rows: Sequence[Row
 
 
 def _refuse_pattern(source: Source, rows: Sequence[Row], axis: Column) -> None:
-    is_pattern = axis.unit == "deg" or _ANGLE_NAME.search(axis.name)
     cells = [row.cell(axis.index) for row in rows]
-    if axis.unit is None and source.x_unit not in SECONDS_PER and len(rows) >= 8:
-        is_pattern = is_pattern or _goes_round(cells)
-    if is_pattern:
+    is_unlabelled = axis.unit is None and source.x_unit not in SECONDS_PER
+    if (
+        axis.unit == "deg"
+        or _ANGLE_NAME.search(axis.name)
+        or (is_unlabelled and _goes_round(cells))
+    ):
         raise source.error(
             f"this looks like an antenna pattern, with angles from {cells[0]} to {cells[-1]}, "
             "not a trace or a correction table. If these are frequencies, say so in a heading "
@@ -186,4 +232,4 @@ def _goes_round(cells: Sequence[str]) -> bool:
         first, second, last = (float(cell.replace(",", ".")) for cell in (*cells[:2], cells[-1]))
     except ValueError:
         return False
-    return first in (0, -180) and 360 - (second - first) <= last - first <= 360
+    return len(cells) >= 8 and first in (0, -180) and 360 - (second - first) <= last - first <= 360

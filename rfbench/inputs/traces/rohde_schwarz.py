@@ -1,6 +1,5 @@
 """Rohde & Schwarz: the ASCII export of analyzers and receivers, and the handhelds' CSV."""
 
-import re
 from dataclasses import replace
 
 from rfbench.inputs.traces.columns import Block, Column, Settings, blocks, live, read_trace
@@ -14,11 +13,9 @@ from rfbench.inputs.traces.words import (
     unit_named,
 )
 
-_TRACE_ROW = re.compile(r"(?i)trace[ ,](\d+)")
-
 
 def is_ascii(source: Source) -> bool:
-    return source.opens_with("Type,") and source.opens_with("Version,")
+    return all(map(source.opens_with, ("Type,", "Version,", "Date,|Mode,")))
 
 
 def read_ascii(source: Source) -> TraceFile:
@@ -28,7 +25,7 @@ def read_ascii(source: Source) -> TraceFile:
         rbws_hz = _rbws_hz(source, settings)
         if len(rbws_hz) > 1:
             notes = ["The scan's ranges have different RBWs; the narrowest is taken."]
-        numbers = [_TRACE_ROW.match(",".join(row.cells)) for row in settings.rows]
+        numbers = [row.matches(r"trace[ ,](\d+)") for row in settings.rows]
         name = f"Trace {next((found[1] for found in reversed(numbers) if found), 1)}"
         # The auto-peak detector adds a third column, its minimum, which is no trace.
         x = Column(0, unit_named(settings.text("x-unit")))
@@ -50,7 +47,7 @@ def read_ascii(source: Source) -> TraceFile:
 
 def _rbws_hz(source: Source, settings: Settings) -> set[float]:
     """A receiver's scan has one for each range."""
-    is_scan = any(re.match(r"Scan \d", row.text) for row in settings.rows)
+    is_scan = any(row.matches(r"Scan \d") for row in settings.rows)
     groups = [Settings(source, [row]) for row in settings.rows] if is_scan else [settings]
     return {rbw_hz for group in groups if (rbw_hz := group.number("rbw"))}
 
@@ -67,7 +64,7 @@ def _transducers(settings: Settings) -> str | None:
 
 
 def is_handheld(source: Source) -> bool:
-    return source.opens_with("Name,") and source.opens_with("Instrument,", within=8)
+    return source.opens_with("Instrument,") and source.opens_with("(?:Instrument|Meas) Mode,")
 
 
 def read_handheld(source: Source) -> TraceFile:
@@ -82,9 +79,14 @@ def _handheld_traces(source: Source, block: Block) -> list[FileTrace]:
     settings = block.settings
     headings = [split_heading(cell) for cell in block.opening.cells]
     center_hz, span_hz = settings.center_hz(), settings.number("span")
+    columns = [
+        Column(index, unit, f"{name} {index}" if headings.count((name, unit)) > 1 else name)
+        for index, (name, unit) in enumerate(headings)
+        if unit and unit not in X_UNITS and not name.lower().startswith("min")
+    ]
     return [
         replace(
-            read_trace(source, block.rows, Column(0, headings[0][1]), Column(index, unit, name)),
+            read_trace(source, block.rows, Column(0, headings[0][1]), y),
             rbw_hz=settings.number("rbw"),
             detector=detector_named(settings.text("trace detector")),
             trace_mode=trace_mode_named(settings.text("trace mode")),
@@ -93,6 +95,5 @@ def _handheld_traces(source: Source, block: Block) -> list[FileTrace]:
             transducer=_transducers(settings),
             announced_stop_hz=center_hz + span_hz / 2 if center_hz and span_hz else None,
         )
-        for index, (name, unit) in enumerate(headings)
-        if unit and unit not in X_UNITS and not name.lower().startswith("min")
+        for y in columns
     ]

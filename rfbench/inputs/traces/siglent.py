@@ -7,24 +7,25 @@ from rfbench.inputs.traces.model import TraceFile
 from rfbench.inputs.traces.source import Source
 from rfbench.inputs.traces.words import detector_named, trace_mode_named, unit_named
 
+_MODEL_ROW = r"(?:#\d+)?Machine Module,"  # a file fetched over SCPI may keep its block header
+
 
 def recognises(source: Source) -> bool:
-    # A file fetched over SCPI may keep its block header.
-    return source.opens_with(r"(?:#\d+)?Machine Module,")
+    return source.opens_with(_MODEL_ROW)
 
 
 def read(source: Source) -> TraceFile:
     traces = []
-    for block in blocks(source, "Trace Data"):
+    for block in blocks(source, "Trace Data|Freq.*,Amp"):
         settings = block.settings
         if settings.text("trace type") == "Blank":
             continue
-        start_hz = settings.number("start frequency")
         # In zero span the first column is a time, in a unit that the file does not give.
-        is_zero_span = start_hz is not None and start_hz == settings.number("stop frequency")
-        x = Column(0, None if is_zero_span else "Hz")
+        x = Column(0, None if settings.is_zero_span() else "Hz")
         y = Column(
-            1, unit_named(settings.text("y axis unit")), settings.text("trace name") or "Trace"
+            1,
+            unit_named(settings.text("y axis unit", "y axis units")),
+            settings.text("trace name") or "Trace",
         )
         traces.append(
             replace(
@@ -37,6 +38,6 @@ def read(source: Source) -> TraceFile:
                 announced_points=settings.count("number of points"),
             )
         )
-    model = next(row.cell(1) for row in source.rows if row.cell(0).endswith("Machine Module"))
+    model = next(row.cell(1) for row in source.rows if row.matches(_MODEL_ROW))
     is_keysight = model.startswith("N93")
     return TraceFile("keysight-n934xc" if is_keysight else "siglent", live(traces), model or None)

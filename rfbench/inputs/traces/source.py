@@ -36,6 +36,10 @@ class Row(NamedTuple):
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
+    def matches(self, pattern: str) -> re.Match[str] | None:
+        """Match its start in any case, with commas between the cells whatever the delimiter."""
+        return re.match(pattern, ",".join(self.cells), re.IGNORECASE)
+
 
 def make_row(line: int, cells: Iterable[str], text: str) -> Row:
     trimmed = [cell.strip() if cell.isascii() else normalise(cell) for cell in cells]
@@ -79,9 +83,8 @@ class Source:
         place = f", {'row' if self.sheet else 'line'} {row.line}" if row else ""
         return InputError(f"{self.name}{sheet}{place}: {cause}")
 
-    def opens_with(self, pattern: str, within: int = 3) -> bool:
-        """Whether one of the first rows, written with commas between its cells, starts so."""
-        return any(re.match(pattern, ",".join(row.cells)) for row in self.rows[:within])
+    def opens_with(self, pattern: str, within: int = 12) -> bool:
+        return any(row.matches(pattern) for row in self.rows[:within])
 
     def number(self, text: str, row: Row) -> float:
         plain = text.replace(",", ".") if self._decimal_mark == "," and "." not in text else text
@@ -91,7 +94,10 @@ class Source:
             try:
                 value = float(parse_number(text, self._decimal_mark))
             except InputError as error:
-                raise self.error(str(error), row) from None
+                is_cut = (
+                    row is self.rows[-1] and row.text.endswith(text) and not text[-1:].isdigit()
+                )
+                raise self.error("the file is cut short." if is_cut else str(error), row) from None
         if not math.fabs(value) < _SENTINEL:
             raise self.error(f"{text} is what an instrument writes when it has no value.", row)
         return value
@@ -142,12 +148,18 @@ def text_rows(content: bytes, name: str) -> tuple[list[Row], str]:
     sample = lines[:: len(lines) // 200 + 1]
 
     def fit(delimiter: str) -> tuple[int, bool]:
-        data_rows = sum(is_data(_split(place, line, delimiter)) for place, line in sample)
-        return data_rows, any(delimiter in line for _, line in lines[:5])
+        data = list(filter(is_data, (_split(place, line, delimiter) for place, line in sample)))
+        # Cut at its decimal commas, a row looks like data too, but leaves two halves joined.
+        clean = sum(not any(map(_is_unsplit, row.cells)) for row in data)
+        return len(data) + clean, delimiter != " " and any(delimiter in line for _, line in sample)
 
-    best = max(_DELIMITERS, key=lambda each: (fit(each)[0], each != " " and fit(each)[1]))
+    best = max(_DELIMITERS, key=fit)
     rows = (_split(place, line, best) for place, line in lines)
     return [row for row in rows if row.cells and not row.text.startswith("sep=")], best
+
+
+def _is_unsplit(cell: str) -> bool:
+    return re.search(r"\d[\s;|]+[+-]?\d", cell) is not None and not split_measure(cell)
 
 
 def _split(place: int, line: str, delimiter: str) -> Row:

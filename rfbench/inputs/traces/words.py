@@ -20,18 +20,25 @@ _UNITS = {unit.lower(): unit for unit in (*X_UNITS, *Y_UNITS, "deg")} | {
     "watts": "W",
     "volt": "V",
     "volts": "V",
+    "dbmw": "dBm",
     "db1/m": "dB/m",
     "dbm-1": "dB/m",
     "dbm^-1": "dB/m",
     "°": "deg",
     "degrees": "deg",
 }
-_BRACKETS = re.compile(r"[(\[](.*)[)\]]")
+_UNIT_PLACES = (
+    re.compile(r"(?i)(?<!db)(?<!db )[(\[]([^()\[\]]*)[)\]]"),
+    re.compile(r"(?i)[(\[](db ?\([^()]*\))[)\]]"),
+    # Outside brackets, only units that cannot be a word or an initial.
+    re.compile(r"(?i)(?<![^\W_])(db ?\([^()]*\)|db m\^?-1|db[^\s_:]*|[kmg]?hz(?![^\W_]))"),
+    re.compile(r"(?i)[ _/](mw|[mun]?s)$"),
+)
 
 _DETECTORS: dict[Detector, str] = {
     "quasi-peak": r"quasi|\bqp|qpe?a?k",
-    "negative": r"neg|min|-\s*pe?a?k",
-    "peak": r"peak|pk|pos",
+    "negative": r"\bneg|\bmin|-\s*pe?a?k",
+    "peak": r"peak|pk|\bpos(itive)?\b",
     "rms": r"rms",
     "average": r"aver|avg|\bc?av\b",
     "sample": r"samp",
@@ -74,14 +81,10 @@ def split_heading(heading: str) -> tuple[str, str | None]:
     unit = unit_named(heading)
     if unit and unit != "V":  # alone, that is a polarisation
         return "", unit
-    # Outside brackets, only units that cannot be a word or an initial.
-    bare = r"(?i)(?<![^\W_])(db[^\s_:\])]*\)?(?: ?m\^?-1)?|[kmg]?hz\b|(?<=[ _/])(?:mw|[mun]?s)$)"
-    for pattern in (r"[(\[]([^()\[\]]*)[)\]]$", _BRACKETS, bare):
-        found = re.search(pattern, heading)
-        if found and (unit := unit_named(found[1])):
-            name = heading[: found.start()] + heading[found.end() :]
-            if unit != "V" or not meaning_of(name):
-                return name.strip(" _/:,()[]").removesuffix(" in"), unit
+    for found in (found for pattern in _UNIT_PLACES for found in pattern.finditer(heading)):
+        unit, name = unit_named(found[1]), heading[: found.start()] + heading[found.end() :]
+        if unit and (unit != "V" or (not meaning_of(name) and "dB" not in name)):
+            return " ".join(name.strip(" _/:,").removesuffix(" in").split()), unit
     return heading, None
 
 

@@ -1,0 +1,321 @@
+"""The figures in a cell: `8±1`, `1.995(3dBi)`, `2402 – 2480`, `<5`, `7.82 x 10-7`."""
+
+import math
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+from rfbench.errors import InputError
+from rfbench.inputs.grid import Cell
+from rfbench.inputs.table.headings import POWERS, Role, spelt
+from rfbench.rf import quantities
+from rfbench.rf.conversions import DIPOLE_GAIN_DBI, db_to_ratio, ratio_to_db
+from rfbench.rf.quantities import NUMBER, Conversion, DecimalMark, Kind, normalise, parse_number
+
+_EMPTY = re.compile(r"[-/\\ ]*|n[/.]?a\.?|none", re.IGNORECASE)
+_LEADING = re.compile(r"^(?:max(?:imum)?\.?:?|[dr] ?=|ch ?\d+ ?[:/]?) ?")
+_TRAILING = re.compile(r"(?: ?(?:[;*★†]|of(?: the)?(?: limit)?|band|max\.?|\(max\.?\)))+$")
+_TIMES_TEN = re.compile(r" ?[x×*] ?10 ?(?:\^ ?\(?([+-]?\d+)\)?|(-\d+))")
+_UNIT = r"[a-z%]+(?: ?/ ?c?m(?: ?\^? ?2)?(?![a-z]))?"
+_PART = re.compile(rf"([<>≤≥]=?|[~≈])? ?({NUMBER}) ?({_UNIT})?")
+_AMOUNT = rf" ?({NUMBER}) ?({_UNIT})?(?: ?/ ?-[\d.,]+ ?({_UNIT})?)?\)?"
+_LONE_PLUS = re.compile(rf"\(?(?:±|\+ ?/? ?-|\+){_AMOUNT}")
+# A bare plus sign is a tolerance in "8+1" and "8 dBm +1/-2 dB", but not in "2.4 mW (+3.8 dBm)".
+_BARE_PLUS = r"(?<=\d)\+|\+(?= ?[\d.,]+ ?(?:db\b|%|/ ?-))"
+_PLUS = re.compile(rf"(?<=.)\(?(?:±|\+ ?/? ?-|{_BARE_PLUS}){_AMOUNT}")
+_RANGE = re.compile(r"(?<=[\da-z.])(?<!\de) ?(?:-|~|to) ?(?=[+-]?\d)")
+_SEPARATOR = re.compile(r"[()\[\]]|/(?= ?[+-]?[\d.])|[;&]|, |\band\b")
+_EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_FRACTION = re.compile(r"(\d[\d.,]*) ?[/:] ?(\d[\d.,]*)")
+_NAMED_BAND = re.compile(r"(?:[a-z][^()]*|\d{1,3} ?)\((\d[^()]*)\)", re.IGNORECASE)
+_DIGITS = re.compile(r"\d[\d.,]*\d")
+_FIGURE_START = re.compile(r"(?:[<>≤≥=±~(+\- ]|[dr] ?=|max\.?)*[.,]?\d")
+
+# Units in which a figure of a thousand or more is usual, so that 2,480 may have a thousands mark.
+_LARGE_UNITS = ("hz", "khz", "mhz", "mw", "w", "uv/m")
+
+
+_Part = tuple[str, str, str]  # bound, number and unit, as written
+
+
+def _scaled(factor: float) -> Conversion:
+    return lambda number: float(number) * factor
+
+
+def _level(offset_db: float = 0) -> Conversion:
+    return lambda number: db_to_ratio(float(number) + offset_db)
+
+
+_GAIN = Kind(
+    "gain",
+    {"dBi": _level(), "numeric": float, "dBd": _level(DIPOLE_GAIN_DBI), "dB": _level()},
+    1e-15,
+    1e10,
+    quantities.GAIN_DBI.sensible,
+)
+_TOLERANCE = Kind(
+    "tolerance",
+    {"dB": _level(), "%": lambda percent: 1 + float(percent) / 100, "dBm": _level()},
+    1,
+    100,
+    "from 0 to 20 dB",
+)
+_LOSS = Kind("loss", {"dB": _level()}, 1, 1e20, "from 0 to 200 dB, with no minus sign")
+_DUTY = Kind(
+    "duty cycle",
+    {"%": lambda percent: float(percent / 100), "numeric": float},
+    quantities.FRACTION.lowest,
+    1,
+    quantities.FRACTION.sensible,
+)
+_PLAIN = Kind("number of antennas", {"": float}, 1, 1024, "a whole number from 1 to 1024")
+_DENSITY_AS_W_M2 = {
+    unit: _scaled(factor)
+    for unit, factor in {
+        "mW/cm2": 10,
+        "W/m2": 1,
+        "mW/m2": 1e-3,
+        "uW/cm2": 1e-2,
+        "W/cm2": 1e4,
+    }.items()
+}
+_RESULT = Kind(
+    "result",
+    {
+        **_DENSITY_AS_W_M2,
+        **quantities.POWER_MW.units,
+        "%": _scaled(0.01),
+        "dB": _level(),
+        "": float,
+    },
+    0,
+    math.inf,
+    "0 or more",
+)
+KINDS = {
+    **dict.fromkeys(
+        (Role.FREQUENCY, Role.LOW_FREQUENCY, Role.HIGH_FREQUENCY), quantities.FREQUENCY_MHZ
+    ),
+    **dict.fromkeys((Role.POWER, Role.EIRP, Role.ERP), quantities.POWER_MW),
+    **dict.fromkeys(
+        (Role.DISTANCE, Role.FIELD_DISTANCE, Role.MIN_DISTANCE), quantities.DISTANCE_MM
+    ),
+    **dict.fromkeys((Role.DENSITY, Role.VALUE, Role.LIMIT, Role.RATIO, Role.MARGIN), _RESULT),
+    **dict.fromkeys((Role.GAIN, Role.MAX_GAIN), _GAIN),
+    Role.FIELD: quantities.FIELD_DBUV_M,
+    Role.TOLERANCE: _TOLERANCE,
+    Role.LOSS: _LOSS,
+    Role.DUTY: _DUTY,
+    Role.ANTENNAS: _PLAIN,
+}
+
+
+class MissingUnitError(InputError):
+    """A number has no unit, in its cell or in its heading."""
+
+
+@dataclass(frozen=True, slots=True)
+class Figure:
+    """A number as printed. `value` is in MHz, mW, mm, W/m2 or dBuV/m; else it is a plain ratio."""
+
+    number: float
+    unit: str
+    step: float  # of the last digit printed
+    value: float
+    convert: Conversion
+    bound: str = ""  # "<" or ">"
+    plus: float | None = None  # maximum over target, of 8±1
+
+    @property
+    def is_level(self) -> bool:
+        return self.unit.startswith("db")
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The values that would be printed so. A whole number of dB is taken to be exact."""
+        half = 0 if self.is_level and self.step >= 1 else self.step / 2
+        return self.convert(Decimal(self.number - half)), self.convert(Decimal(self.number + half))
+
+    def as_printed(self, value: float) -> float:
+        """Another value of this quantity, in this figure's unit."""
+        if self.is_level:
+            return ratio_to_db(max(value, 1e-30) / self.convert(Decimal(0)))
+        return value / self.convert(Decimal(1))
+
+
+def is_empty(text: str) -> bool:
+    return _EMPTY.fullmatch(normalise(text)) is not None
+
+
+def starts_with_figure(text: str) -> bool:
+    return _FIGURE_START.match(normalise(text).lower()) is not None
+
+
+def decimal_marks_of(cells: Iterable[Cell]) -> set[DecimalMark]:
+    """The marks of the numbers that can be read only one way."""
+    marks: set[DecimalMark] = set()
+    for cell in cells:
+        for digits in () if cell.is_number else _DIGITS.findall(cell.text):
+            used = [mark for mark in digits if mark in ".,"]
+            if used and used.count(used[-1]) == 1 and not _EITHER_MARK.fullmatch(digits):
+                marks.add("." if used[-1] == "." else ",")
+    return marks
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How the numbers of one table are written."""
+
+    mark: DecimalMark | None = None
+    stated: bool = False  # by the user, and not inferred from the other cells
+    comma_likely: bool = False  # the table has semicolons, or some decimal commas
+
+    def number(self, text: str, unit: str) -> Decimal:
+        if self.stated or not _EITHER_MARK.fullmatch(text.strip()):
+            return parse_number(text, self.mark if self.stated else None)
+        mark: DecimalMark = "." if "." in text else ","
+        if self.mark == mark:
+            return parse_number(text, mark)
+        if self.mark and unit in _LARGE_UNITS:
+            return parse_number(text, self.mark)
+        if mark == "." and not (self.comma_likely and (self.mark or unit in _LARGE_UNITS)):
+            return parse_number(text, mark)
+        raise InputError(
+            f'"{text}" could be {text.replace(mark, "")} or {text.replace(mark, ".").rstrip("0")}. '
+            "Give --decimal-mark point or --decimal-mark comma."
+        )
+
+
+def read_figures(
+    cell: Cell, role: Role, units: tuple[str, ...], notation: Notation
+) -> tuple[Figure, ...]:
+    """The figures of a cell, which has several where it gives a range or two units."""
+    if cell.is_number:
+        notation = Notation(".", stated=True)
+    kind = KINDS[role]
+    text = normalise(cell.text).lower().partition("@")[0].strip()
+    text = _TIMES_TEN.sub(r"e\1\2", _TRAILING.sub("", _LEADING.sub("", text[:200])))
+    if len(cell.text) > 200:
+        raise InputError(f"The cell is too long for a {kind.name}.")
+    if role is Role.TOLERANCE and (lone := _LONE_PLUS.fullmatch(text)):
+        text = lone[1] + (lone[2] or lone[3] or "")
+    plus = _PLUS.search(text) if role in (*POWERS, Role.GAIN) else None
+    if plus:
+        # The unit of "8±1 dBm" belongs to the 8.
+        unit = spelt(plus[2] or plus[3] or "")
+        own = text[: plus.start()].strip()
+        shared = unit if own[-1:].isdigit() and kind.conversion(unit) else ""
+        text = f"{own}{shared}{text[plus.end() :]}"
+    figures = [
+        _figure(bound, notation.number(number, unit), unit, kind, cell)
+        for bound, number, unit in _with_units(_parts(text, kind, cell, units), kind, units)
+    ]
+    if plus:
+        figures[0] = replace(figures[0], plus=_plus(plus, figures[0], notation))
+    return tuple(figures)
+
+
+def _parts(text: str, kind: Kind, cell: Cell, named: tuple[str, ...]) -> list[_Part]:
+    parts: list[_Part] = []
+    units = []
+    for piece in filter(None, map(str.strip, _SEPARATOR.split(text))):
+        ends = [_PART.fullmatch(end.strip()) for end in _RANGE.split(piece)]
+        found = [(end[1] or "", end[2], spelt(end[3] or "")) for end in ends if end]
+        if len(found) != len(ends):
+            parts.clear()
+            break
+        parts += [(bound, number, unit or found[-1][2]) for bound, number, unit in found]
+        units.append(found[-1][2])
+    if len(set(units)) < len(units) and kind is not quantities.FREQUENCY_MHZ and len(named) < 2:
+        raise InputError(f'"{cell.text}" holds several values. Give each a row of its own.')
+    if not parts:
+        raise InputError(f'"{cell.text}" is not a {kind.name}. Write it like {_example(kind)}.')
+    return parts
+
+
+def _with_units(parts: list[_Part], kind: Kind, units: tuple[str, ...]) -> list[_Part]:
+    """Give each bare number its unit: by its place under "(dBm/mW)", else the heading's."""
+    units = tuple(unit for unit in units if kind.conversion(unit)) or units
+    own = {unit for _, _, unit in parts if unit}
+    if len(units) > 1 and len(units) == len(parts):
+        defaults = list(units)
+    elif own and kind is _GAIN and "numeric" not in own:
+        defaults = ["numeric"] * len(parts)  # 1.995(3dBi), whatever the heading says
+    elif own and kind is quantities.FREQUENCY_MHZ:
+        defaults = [parts[-1][2]] * len(parts)
+    elif own and (len(units) != 1 or units[0] in own):
+        return [part for part in parts if part[2]]  # the 0.2 of "0.2 (23dBm)" only repeats it
+    else:
+        defaults = [units[0] if len(units) == 1 else ""] * len(parts)
+    return [(b, n, unit or default) for (b, n, unit), default in zip(parts, defaults, strict=True)]
+
+
+def _figure(bound: str, number: Decimal, unit: str, kind: Kind, cell: Cell) -> Figure:
+    if not unit and kind is _GAIN and number <= 0:
+        unit = "dbi"  # a numeric gain is above 0
+    convert = kind.conversion(unit)
+    if convert is None and not unit:
+        raise MissingUnitError(f"{number} has no unit. Write {_example(kind, number)}.")
+    if convert is None:
+        raise InputError(
+            f'"{unit}" is not a unit of {kind.name}. Write it like {_example(kind, number)}.'
+        )
+    try:
+        step = cell.shown_step or 10.0 ** int(number.as_tuple().exponent)
+        convert(number + Decimal(step))
+        value = convert(number)
+    except (OverflowError, ValueError):
+        value = math.nan
+    if not math.isfinite(value):
+        raise InputError(f'"{cell.text}" is out of range. A {kind.name} must be {kind.sensible}.')
+    side = {"<": "<", "≤": "<", ">": ">", "≥": ">"}.get(bound[:1], "")
+    return Figure(float(number), unit, step, value, convert, side)
+
+
+def _plus(plus: re.Match[str], target: Figure, notation: Notation) -> float:
+    unit = spelt(plus[2] or plus[3] or target.unit)
+    amount = float(notation.number(plus[1], unit))
+    if unit.startswith("db"):
+        ratio = db_to_ratio(min(amount, 100))
+    elif unit == "%":
+        ratio = 1 + amount / 100
+    elif unit == target.unit and target.number > 0 and not unit.endswith("v/m"):
+        ratio = 1 + amount / target.number
+    else:
+        ratio = math.nan
+    if not _TOLERANCE.lowest <= ratio <= _TOLERANCE.highest:
+        raise InputError(f'"{plus[0]}" is not a tolerance {_TOLERANCE.sensible}.')
+    return ratio
+
+
+def _example(kind: Kind, number: object = 5) -> str:
+    return f'"{number}"' if kind is _PLAIN else kind.spellings(number)
+
+
+def read_band_mhz(cell: Cell, units: tuple[str, ...], notation: Notation) -> tuple[float, float]:
+    """The lowest and highest frequency that a cell names."""
+    if named := _NAMED_BAND.fullmatch(normalise(cell.text)):
+        cell = replace(cell, text=named[1])
+    figures = read_figures(cell, Role.FREQUENCY, units, notation)
+    ends_mhz = [in_range(figure, Role.FREQUENCY, cell).value for figure in figures]
+    if ends_mhz != sorted(ends_mhz) or any(figure.bound for figure in figures):
+        raise InputError(f'"{cell.text}" is not a band. Write both ends, the lower first.')
+    return ends_mhz[0], ends_mhz[-1]
+
+
+def read_duty(cell: Cell, units: tuple[str, ...], notation: Notation) -> Figure:
+    """A percentage, or a fraction such as 1/4 or 1:8.3."""
+    if parts := _FRACTION.fullmatch(normalise(cell.text)):
+        on, period = (float(notation.number(part, "")) for part in parts.groups())
+        share = on / period if period else math.nan
+        return Figure(share, "", 0, share, float)
+    figures = read_figures(cell, Role.DUTY, units, notation)
+    return max(figures, key=lambda figure: figure.value)
+
+
+def in_range(figure: Figure, role: Role, cell: Cell) -> Figure:
+    kind = KINDS[role]
+    if not kind.lowest <= figure.value <= kind.highest:
+        raise InputError(f'"{cell.text}" is out of range. A {kind.name} must be {kind.sensible}.')
+    return figure

@@ -1,0 +1,201 @@
+"""What a heading says that its column holds."""
+
+import re
+from dataclasses import dataclass
+from enum import StrEnum
+from functools import lru_cache
+
+from rfbench.rf.quantities import normalise
+
+
+class Role(StrEnum):
+    """The values are what `--column` takes."""
+
+    MODE = "mode"
+    TECHNOLOGY = "technology"
+    MODULATION = "modulation"
+    RADIO = "radio"
+    LABEL = "label"
+    BAND = "band"
+    FREQUENCY = "frequency"
+    LOW_FREQUENCY = "low-frequency"
+    HIGH_FREQUENCY = "high-frequency"
+    POWER = "power"
+    EIRP = "eirp"
+    ERP = "erp"
+    FIELD = "field"
+    FIELD_DISTANCE = "field-distance"
+    TOLERANCE = "tolerance"
+    GAIN = "gain"
+    LOSS = "loss"
+    DUTY = "duty"
+    ANTENNAS = "antennas"
+    DISTANCE = "distance"
+    BODY = "body"
+    POPULATION = "population"
+    DENSITY = "density"
+    VALUE = "value"
+    LIMIT = "limit"
+    RATIO = "ratio"
+    MARGIN = "margin"
+    MAX_GAIN = "max-gain"
+    MIN_DISTANCE = "min-distance"
+    VERDICT = "verdict"
+    IGNORE = "ignore"
+
+
+class Stage(StrEnum):
+    """Which power a column holds, on the way from the bench to the figure that is compared."""
+
+    MEASURED = "measured"
+    TARGET = "tune-up"
+    MAXIMUM = "maximum"
+    AVERAGED = "time-averaged"
+
+
+NAMES = frozenset({Role.MODE, Role.TECHNOLOGY, Role.MODULATION, Role.RADIO, Role.LABEL})
+POWERS = (Role.POWER, Role.EIRP, Role.ERP, Role.FIELD)
+RESULTS = frozenset(
+    {Role.DENSITY, Role.VALUE, Role.LIMIT, Role.RATIO, Role.MARGIN}
+    | {Role.MAX_GAIN, Role.MIN_DISTANCE, Role.VERDICT}
+)
+INPUTS = frozenset(Role) - NAMES - RESULTS - {Role.IGNORE}
+
+_UNIT = re.compile(
+    r"(?<![a-z\d])(?:[mu]?w ?/ ?c?m ?\^? ?2|db ?[um]v ?/ ?m|[mu]?v/m|db[mwid]?|[kmg]?hz|[kmun]w"
+    r"|(?:milli)?watts?|[mc]m|met(?:er|re)s?|inch(?:es)?|ft|feet|numeric(?:al)?|linear)(?![a-z\d])"
+    r"|(?<![a-z\d])(?<!\d )[wm](?= ?[)\]/]|$)|(?<![\d ])%|(?<!\d) %"
+)
+_SPELLINGS = {"numerical": "numeric", "linear": "numeric", "feet": "ft"}
+_AT_DISTANCE = re.compile(r"(?:@|\bat\b|\b[rd] ?=|\() ?(?:[rd] ?= ?)?(\d[\d.,]* ?[mc]?m)\b")
+_PLUS = re.compile(r"(?:±|\+/-) ?(\d[\d.,]* ?(?:dbm?|%))")
+_NAMED_BAND = re.compile(r"\d[\d.,]* ?[kmg]hz")
+
+_POWER_UNITS = frozenset(
+    {"dbm", "dbw", "kw", "w", "mw", "uw", "nw", "watt", "watts", "milliwatt", "milliwatts"}
+)
+_TUNE_UP = r"t[ua][nr]{1,2}e? ?up"
+
+# The first that matches decides, so that "Power density limit" is a limit and not a power.
+_ROLES = [
+    (role, re.compile(pattern))
+    for role, pattern in [
+        (Role.IGNORE, r"^(remarks?|notes?|comments?|no|item|index|date|model)$|averag\w+ time"),
+        (Role.IGNORE, r"reference period|uncertainty|bandwidth|wavelength|λ|setting|antenna type"),
+        (Role.MAX_GAIN, r"(allow|permi).*gain|gain.*(allow|permi)"),
+        (Role.MIN_DISTANCE, r"boundary|distance (where|to|for|at).*(limit|mpe|compl)"),
+        (Role.MIN_DISTANCE, r"(safe|recommended|complian|mpe|keep out).*(distance|separation)"),
+        (Role.MARGIN, r"margin"),
+        (Role.RATIO, r"(?<!gain )(?<!duty )\bratio|(^|percent\w* |fraction )of (the )?(limit|mpe)"),
+        (Role.VERDICT, r"verdict|pass fail|conclusion|judge?ment|required$|(below|within) limit"),
+        (Role.VALUE, r"calc\w* (\w+ )?threshold|compared"),
+        (Role.LIMIT, r"limit|threshold|\bp ?th\b|allow|permissible"),
+        (Role.DENSITY, r"density|^pd\b|^s$|\bmpe\b"),
+        (Role.ANTENNAS, r"(number|no|num) (of )?(tx )?(ant|chain)|^(tx )?(chains|antennas|ntx)$"),
+        (Role.FIELD_DISTANCE, r"(measur\w+|field( strength)?) distance"),
+        (Role.DISTANCE, r"distance|separation|^(dist|[dr])$"),
+        (Role.EIRP, r"\be ?i ?r ?p\b"),
+        (Role.ERP, r"\be ?r ?p\b|effective radiated"),
+        (Role.EIRP, r"radiated"),
+        (Role.FIELD, r"field"),
+        (Role.POWER, r"(power|pwr).*(with|incl|adjust|after|plus)"),
+        (Role.DUTY, r"duty|^dcf?$"),
+        (Role.TOLERANCE, r"tolerance|^tol$"),
+        (Role.GAIN, r"gain|^g$|antenna minus"),
+        (Role.LOSS, r"loss|attenuation"),
+        (Role.POWER, rf"power|pwr|{_TUNE_UP}|conducted|^p ?(out|t|max|avg)?$|target"),
+        (Role.LOW_FREQUENCY, r"^(low\w*|start|min\w*) .*freq|^f(req\w*)? ?(low|min|start)"),
+        (Role.HIGH_FREQUENCY, r"^(high|upper|stop|max)\w* .*freq|^f(req\w*)? ?(high|max|stop)"),
+        (Role.BAND, r"\bbands?\b|freq\w* range"),
+        (Role.FREQUENCY, r"freq|^fc?$"),
+        (Role.BODY, r"^body( part)?$|exposure (condition|position)"),
+        (Role.POPULATION, r"population|environment|exposure (category|type|class)"),
+        (Role.VERDICT, r"^(test )?results?$|complian|complies|exempt|exclu|status|^pass$"),
+        (Role.VALUE, r"calc|result|value|answer"),
+        (Role.RADIO, r"^(radio|module|chip(set)?)( name)?$"),
+        (Role.MODE, r"\bmodes?\b|^(transmitter|name|source|tx|transmitter name)$"),
+        (Role.TECHNOLOGY, r"technolog|protocol|^(rf )?(standard|system|function|service)$"),
+        (Role.MODULATION, r"modulation"),
+        (Role.LABEL, r"^(test )?(ant(enna)?|ch(annel)?|port|data rate)( no| number)?$"),
+    ]
+]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    words: str  # lower case, without units or punctuation
+    role: Role | None
+    stage: Stage
+    units: tuple[str, ...]  # two for "Power (dBm/mW)"
+    distance: str | None  # of "Power density at 20 cm"
+    tolerance: str | None  # of "Tune-up (±1 dB)"
+
+    def says(self, pattern: str) -> bool:
+        return re.search(pattern, self.words) is not None
+
+    @property
+    def is_only_a_unit(self) -> bool:
+        return bool(self.units) and not self.words
+
+
+@lru_cache(maxsize=1024)
+def read_heading(text: str) -> Heading:
+    text = " ".join(text.split())
+    rest = normalise(text[:300]).lower().replace("_", " ")
+    distance, tolerance = _AT_DISTANCE.search(rest), _PLUS.search(rest)
+    for stated in (_AT_DISTANCE, _PLUS, _NAMED_BAND):
+        rest = stated.sub(" ", rest)
+    units = tuple(dict.fromkeys(spelt(unit) for unit in _UNIT.findall(rest.strip())))
+    if not units and tolerance and tolerance[1].endswith("dbm"):
+        units = ("dbm",)
+    words = " ".join(re.findall(r"[^\W_]+", _UNIT.sub(" ", rest.strip()))).removesuffix(" in")
+    return Heading(
+        text,
+        words,
+        _role_of(words, units) if words else None,
+        _stage_of(words),
+        units,
+        distance[1] if distance else None,
+        tolerance[1] if tolerance else None,
+    )
+
+
+def spelt(unit: str) -> str:
+    """A unit in the one spelling that tables are read in."""
+    unit = re.sub(r"[ ^]", "", normalise(unit).lower())
+    return _SPELLINGS.get(unit, unit)
+
+
+def is_power_unit(unit: str) -> bool:
+    return unit in _POWER_UNITS
+
+
+def _role_of(words: str, units: tuple[str, ...]) -> Role | None:
+    role = next((role for role, pattern in _ROLES if pattern.search(words)), None)
+    unit = units[0] if units else ""
+    if role in (None, *POWERS, Role.VALUE, Role.VERDICT):
+        if unit.endswith("m2"):
+            return Role.DENSITY
+        if unit.endswith("v/m"):
+            return Role.FIELD
+    if role in (None, Role.LABEL) and unit in ("dbi", "dbd", "numeric"):
+        return Role.GAIN
+    if role in (Role.LABEL, Role.MODE) and unit.endswith("hz"):
+        return Role.FREQUENCY if role is Role.LABEL else role
+    names_a_power = re.search(r"measured|output|peak|average|max|total|^(ant|chain)", words)
+    if role in (None, Role.DUTY) and is_power_unit(unit) and (role or names_a_power):
+        return Role.POWER
+    return role
+
+
+def _stage_of(words: str) -> Stage:
+    if re.search(r"(time|frame) averag|source based|duty", words):
+        return Stage.AVERAGED
+    if re.search(rf"(max|incl|with|adjust|after|plus|upper).*({_TUNE_UP}|toler)", words):
+        return Stage.MAXIMUM
+    if re.search(rf"{_TUNE_UP}.*max|for tolerance|power tolerance", words):
+        return Stage.MAXIMUM
+    if re.search(rf"{_TUNE_UP}|target|nominal|rated|declared|tolerance", words):
+        return Stage.TARGET
+    return Stage.MEASURED

@@ -1,0 +1,225 @@
+"""Which of the powers in a row is the tune-up maximum."""
+
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+from rfbench.exposure.device import DeclaredPower, PowerKind, Transmitter
+from rfbench.inputs.table.cells import in_range
+from rfbench.inputs.table.entries import SAME, Entry, Record, agree
+from rfbench.inputs.table.headings import POWERS, Role, Stage
+from rfbench.rf.conversions import (
+    dbm_to_mw,
+    erp_to_eirp_mw,
+    field_to_eirp_dbm,
+    ratio_to_db,
+)
+
+_TOTAL = r"total|sum|combined|aggregate"
+_ONE_CHAIN = r"\b(ant|antenna|chain|port|tx|core) ?[\da-d]\b"
+_KINDS: dict[Role | None, PowerKind] = {Role.POWER: "conducted", Role.ERP: "erp", Role.EIRP: "eirp"}
+# Labs turn a field into EIRP with 104.7 dB as well as 104.77 dB.
+SAME_FROM_FIELD = 1.02
+
+
+@dataclass(frozen=True)
+class Power:
+    """A printed power: conducted power of one chain, or EIRP."""
+
+    entry: Entry
+    mw: float
+    span_mw: tuple[float, float]
+    plus: float | None  # the tolerance that is still to be added, as a ratio
+    field_distance_mm: float | None = None
+
+    @property
+    def stage(self) -> Stage:
+        return self.entry.column.stage
+
+    @property
+    def maximum_mw(self) -> float:
+        return self.mw * (self.plus or 1)
+
+    def span_with(self, ratio: float | None) -> tuple[float, float]:
+        return self.span_mw[0] * (ratio or 1), self.span_mw[1] * (ratio or 1)
+
+    def says(self, pattern: str) -> bool:
+        return self.entry.column.heading.says(pattern)
+
+    def declared(self) -> DeclaredPower:
+        figure, role = self.entry.figure, self.entry.column.role
+        if role is Role.FIELD:
+            return DeclaredPower("field", self.mw, figure.value, self.field_distance_mm)
+        return DeclaredPower(_KINDS[role], self.mw if role is Role.POWER else figure.value)
+
+
+def read_powers(record: Record, chains: int, field_distance_mm: float | None) -> list[Power]:
+    cells = {role: record.own(role) for role in POWERS}
+    if not any(cells.values()):
+        cells = {role: record.supplied(role) for role in POWERS}
+    if not any(cells.values()):
+        raise record.error(
+            "no power is given. Give --power, --eirp, --erp or --field"
+            + (', or name its column with --column "power=HEADING".' if record.place else ".")
+        )
+    if cells[Role.FIELD] and field_distance_mm is None:
+        if not (cells[Role.EIRP] or cells[Role.ERP]):
+            raise record.error(
+                "a field strength needs the distance at which it was measured. "
+                "Give --field-distance, such as 3m."
+            )
+        record.note(f"{cells.pop(Role.FIELD)[0][0]} is not used: it needs --field-distance")
+    entries = [entry for role, found in cells.items() for entry in record.entries(role, found)]
+    # Of a range such as "7~9", only the top is a maximum.
+    tops = {(e.column.index, e.column.role, e.figure.unit): e for e in sorted(entries, key=_top)}
+    ordered = sorted(tops.values(), key=lambda entry: entry.column.index)
+    return [_power(record, entry, chains, field_distance_mm or 0) for entry in ordered]
+
+
+def _top(entry: Entry) -> float:
+    return entry.figure.value
+
+
+def _power(record: Record, entry: Entry, chains: int, field_distance_mm: float) -> Power:
+    figure, role = entry.figure, entry.column.role
+    values = [figure.value, *figure.span]
+    with record.reading(entry.column, entry.cell):
+        if figure.value or role is Role.FIELD:  # 0.00 mW may stand beside -25 dBm
+            in_range(figure, role or Role.POWER, entry.cell)
+    if figure.bound == ">":
+        raise record.error(f'"{entry.cell.text}" is no maximum. Write the highest power.')
+    if role is Role.FIELD:
+        values = [dbm_to_mw(field_to_eirp_dbm(v, field_distance_mm / 1000)) for v in values]
+    elif role is Role.ERP:
+        values = [erp_to_eirp_mw(value) for value in values]
+    elif role is Role.POWER and entry.column.heading.says(_TOTAL):
+        values = [value / chains for value in values]
+    mw, low_mw, high_mw = values
+    return Power(entry, mw, (low_mw, high_mw), figure.plus, field_distance_mm or None)
+
+
+def apply_powers(
+    record: Record, powers: list[Power], transmitter: Transmitter
+) -> tuple[Transmitter, Transmitter]:
+    """The transmitter by the row's leading power, and by the highest that any column implies."""
+    conducted = [power for power in powers if power.entry.column.role is Role.POWER]
+    radiated = [power for power in powers if power.entry.column.role is not Role.POWER]
+    ranked = _ranked(record, _with_tolerance(record, conducted or radiated))
+    leading = ranked[0]
+    if leading.stage is Stage.AVERAGED and transmitter.duty < 1:
+        record.note(f"The duty cycle is not applied again to {leading.entry.column}")
+        transmitter = replace(transmitter, duty=1.0)
+    if not conducted and transmitter.chains > 1 and not leading.says(_TOTAL):
+        raise record.error(
+            f"{leading.entry.column} could be of one antenna or of all {transmitter.chains}. "
+            'Give the total, and put "Total" in the heading.'
+        )
+    if conducted and radiated and transmitter.gain_dbi is None:
+        transmitter = _with_implied_gain(record, transmitter, ranked, radiated)
+    declared = highest = _declaring(record, transmitter, leading)
+    margin = SAME_FROM_FIELD if any(p.entry.column.role is Role.FIELD for p in powers) else SAME
+    top = max(ranked, key=lambda power: power.span_with(power.plus)[0])
+    if top.span_with(top.plus)[0] > leading.maximum_mw * margin:
+        record.note(f"{top.entry.column} is higher than {leading.entry.column}, and is used")
+        highest = _declaring(record, transmitter, top)
+    for power in radiated if conducted else ():
+        on_time = (power.plus or 1) / (transmitter.duty if power.stage is Stage.AVERAGED else 1)
+        eirp_mw = max(highest.maximum_eirp_mw or 0, highest.measured_eirp_mw or 0)
+        if power.span_mw[0] * on_time > eirp_mw * margin:
+            record.note(f"{power.entry.column} is higher than power and gain make it, and is used")
+            highest = replace(highest, measured_eirp_mw=power.mw * on_time)
+    return declared, highest
+
+
+def _declaring(record: Record, transmitter: Transmitter, power: Power) -> Transmitter:
+    entry = power.entry
+    with record.reading(entry.column, entry.cell):
+        in_range(entry.figure, entry.column.role or Role.POWER, entry.cell)
+    if record.place:
+        added = " plus its tolerance" if power.plus else ""
+        record.source.notes.add(f"The power evaluated is {entry.column}{added}")
+    tolerance_db = None if power.plus is None else round(ratio_to_db(power.plus), 12)
+    return replace(transmitter, power=power.declared(), tolerance_db=tolerance_db)
+
+
+def _with_tolerance(record: Record, powers: list[Power]) -> list[Power]:
+    """Add a separate tolerance once: to the tune-up target, or failing that to the measurement."""
+    stages = {power.stage for power in powers}
+    base = next(s for s in (Stage.TARGET, Stage.MAXIMUM, *Stage) if s in stages)
+    cells = record.own(Role.TOLERANCE)
+    if base is Stage.MAXIMUM:
+        for column, _ in cells:
+            record.note(f"{column} is not added, since the tune-up maximum includes it")
+        return powers
+    if not cells and not any(power.plus for power in powers):
+        cells = record.supplied(Role.TOLERANCE)
+    entries = record.entries(Role.TOLERANCE, cells)
+    if not entries:
+        return powers
+    tolerance = max(entries, key=_top)
+    others = [entry for entry in entries if entry.column is not tolerance.column]
+    if others:
+        raise record.two_candidates(Role.TOLERANCE, others[0], tolerance)
+    with record.reading(tolerance.column, tolerance.cell):
+        ratio = in_range(tolerance.figure, Role.TOLERANCE, tolerance.cell).value
+    added = []
+    for power in powers:
+        if _includes(power, tolerance, powers):
+            column = replace(power.entry.column, stage=Stage.MAXIMUM)
+            added.append(replace(power, entry=replace(power.entry, column=column)))
+        elif power.stage is base:
+            added.append(replace(power, plus=max(ratio, power.plus or 1)))
+        else:
+            added.append(power)
+    return added
+
+
+def _includes(power: Power, tolerance: Entry, powers: list[Power]) -> bool:
+    """Whether the row reads "power, tolerance, their sum", and this is the sum."""
+    index = power.entry.column.index
+    if power.plus or power.says("target|nominal") or index < tolerance.column.index:
+        return False
+    return any(
+        earlier.entry.column.index < index
+        and agree(earlier.span_with(tolerance.figure.value), power.span_mw)
+        and not agree(earlier.span_mw, power.span_mw)
+        for earlier in powers
+    )
+
+
+def _ranked(record: Record, powers: list[Power]) -> list[Power]:
+    """Tune-up before measurement, and dBm before the rounded mW that was worked out from it."""
+    totals = {power.stage for power in powers if power.says(_TOTAL)}
+    rivals = [power for power in powers if power.stage not in totals or power.says(_TOTAL)]
+    for first, second in combinations(rivals, 2):
+        alike = [(p.entry.column.role, p.stage, p.entry.figure.unit) for p in (first, second)]
+        two_chains = first.says(_ONE_CHAIN) and second.says(_ONE_CHAIN)
+        if alike[0] == alike[1] and (two_chains or not agree(first.span_mw, second.span_mw)):
+            raise record.two_candidates(alike[0][0] or Role.POWER, first.entry, second.entry)
+
+    def rank(power: Power) -> tuple[int, bool, bool]:
+        order = [Stage.MAXIMUM, Stage.TARGET, Stage.MEASURED, Stage.AVERAGED]
+        stage = -1 if power.plus else order.index(power.stage)
+        return stage, not power.says(_TOTAL), not power.entry.figure.is_level
+
+    return sorted(rivals, key=rank)
+
+
+def _with_implied_gain(
+    record: Record, transmitter: Transmitter, conducted: list[Power], radiated: list[Power]
+) -> Transmitter:
+    """With no gain stated, a radiated power beside the conducted one tells it."""
+    leading = conducted[0]
+    eirp = max(radiated, key=lambda p: (p.span_with(p.plus)[0] > 0, p.entry.figure.is_level))
+    eirp_mw = eirp.maximum_mw / (transmitter.duty if eirp.stage is Stage.AVERAGED else 1)
+    # A measured EIRP goes with the measured power, and so rises with the tune-up too.
+    measured = [power.mw for power in conducted if power.stage is Stage.MEASURED and power.mw]
+    is_measured = eirp.stage is Stage.MEASURED and not eirp.plus
+    conducted_mw = measured[0] if is_measured and measured else leading.maximum_mw
+    if not (eirp_mw and conducted_mw):
+        return transmitter
+    gain = eirp_mw / (conducted_mw * transmitter.chains)
+    if is_measured and not measured and not leading.says("conducted"):
+        gain = max(gain, 1.0)  # the tune-up may be that of the radiated power
+    record.note(f"The gain is worked out from {eirp.entry.column}")
+    gain_dbi = ratio_to_db(gain) + transmitter.loss_db
+    return replace(transmitter, gain_dbi=gain_dbi, correlated=False)

@@ -80,6 +80,7 @@ def check_errors(link: Link, after: str, tolerated: Container[int] = ()) -> list
 
 def complete(link: Link, takes_s: float, command: str = "*OPC?") -> None:
     """Wait for the running operation. Most instruments hold the reply back; some answer 0."""
+    asking = command
 
     def done() -> bool:
         nonlocal asking
@@ -89,7 +90,6 @@ def complete(link: Link, takes_s: float, command: str = "*OPC?") -> None:
         asking = "*OPC?"
         return reply.endswith("1")
 
-    asking = command
     poll(link, done, takes_s, command)
 
 

@@ -31,8 +31,8 @@ def open_wire(connection: Connection, framing: Framing, *, clear: bool) -> Wire:
     try:
         with _link_errors():
             session = getattr(resource.visalib, "sessions", {}).get(resource.session)
-            if isinstance(getattr(session, "interface", None), socket.socket):
-                return _SocketWire(resource, session.interface, connection.timeout_s)
+            if isinstance(link := getattr(session, "interface", None), socket.socket):
+                return _SocketWire(resource, link, connection.timeout_s)
             return _VisaWire(resource, session, connection, framing, clear=clear)
     except BaseException:
         with contextlib.suppress(Exception):

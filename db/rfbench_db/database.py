@@ -1,4 +1,4 @@
-"""What the log needs of an engine: transactions, plain errors, and locks that die with a process."""
+"""What the log needs of an engine: transactions, plain errors, locks that die with a process."""
 
 import secrets
 from abc import ABC, abstractmethod
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from sqlalchemy import Connection, Engine, Executable
 from sqlalchemy.exc import DBAPIError
 
-from rfbench_db.errors import StorageError
+from rfbench_db.errors import OutageError, StorageError
 from rfbench_db.rows import Row
 
 LOCK_TIMEOUT_S = 10.0
@@ -57,8 +57,9 @@ class Database(ABC):
         try:
             yield
         except (DBAPIError, self.driver_error) as error:
-            cause = self.explain(driver_error_of(error))
-            raise StorageError(f"{self.name}: {' '.join(cause.split())}") from None
+            cause = driver_error_of(error)
+            kind = OutageError if self.is_outage(cause) else StorageError
+            raise kind(f"{self.name}: {' '.join(self.explain(cause).split())}") from None
 
     def claim(self) -> Claim:
         number = secrets.randbits(63)
@@ -80,6 +81,10 @@ class Database(ABC):
     @abstractmethod
     def explain(self, error: BaseException) -> str:
         """A driver's error in a technician's words."""
+
+    @abstractmethod
+    def is_outage(self, error: BaseException) -> bool:
+        """Whether a driver's error is about reaching the data, and not about the data."""
 
     @abstractmethod
     def looking(self) -> AbstractContextManager[Connection]:

@@ -15,7 +15,7 @@ from rfbench_db.errors import RequestError
 _MIGRATION_LOCK = -0x7266_6265_6E63_68  # "rfbench"; claims are never negative
 
 # Without these a pulled cable would hang a run, and keep a dead one alive, for hours.
-_CONNECTION_DEFAULTS = {
+_CONNECTION_DEFAULTS: dict[str, Any] = {
     "application_name": "rfbench",
     "connect_timeout": 10,
     "keepalives_idle": 30,
@@ -93,6 +93,9 @@ class Postgres(database.Database):
             if secret := self._parameters.get(key):
                 cause = re.sub(rf"(?<!\w){re.escape(secret)}(?!\w)", "***", cause)
         return _CAUSES.get(getattr(error, "sqlstate", ""), cause)
+
+    def is_outage(self, error: BaseException) -> bool:
+        return isinstance(error, psycopg.OperationalError)
 
     def looking(self) -> AbstractContextManager[Connection]:
         return self.reading()

@@ -95,6 +95,9 @@ class Sqlite(database.Database):
     def explain(self, error: BaseException) -> str:
         return _CAUSES.get(_code(error), str(error))
 
+    def is_outage(self, error: BaseException) -> bool:
+        return _code(error) in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_CANTOPEN)
+
     @contextmanager
     def looking(self) -> Iterator[Connection]:
         # On closing, a connection that may write folds a left-over WAL into the file, while one

@@ -41,12 +41,13 @@ def _unpacked(path: Path) -> Iterator[tuple[Connection, list[str]]]:
     with engine.connect() as connection:
         try:
             schema.metadata.create_all(connection)
-            run_ids = []
+            run_ids, parents = [], []
             for table, row in bundle.read(path):
                 connection.execute(table.insert(), row)
                 if table is runs:
                     run_ids.append(row["id"])
-            if not run_ids or run_ids != lineage(connection, run_ids[0]):
+                    parents.append(row["parent"])
+            if parents != [*run_ids[1:], None]:
                 raise ValueError("it does not hold one run and its parents")
             for run_id in run_ids:
                 _require_sound(connection, run_id)
@@ -64,13 +65,11 @@ def _require_sound(connection: Connection, run_id: str) -> None:
     """Anyone can make hashes match, and nothing can leave a log again, so read every record."""
     if not writer.RUN_ID.fullmatch(run_id):
         raise ValueError("a run's id is malformed")
-    for finding in list(check_run(connection, run_id)):
-        raise ValueError(str(finding))
+    if findings := list(check_run(connection, run_id)):
+        raise ValueError(str(findings[0]))
     record = listing.record(connection, run_id, dead=())
     if record.status not in STATUSES:
         raise ValueError("a run's status is unknown")
-    if record.parent and record.parent in lineage(connection, run_id)[:1]:
-        raise ValueError("a run is its own parent")
     for row in rows_of(connection, schema.readings, run_id):
         rows.to_reading(row)
     for row in rows_of(connection, schema.notes, run_id):
@@ -85,9 +84,9 @@ def _merge(database: Database, source: Connection, target: Connection, run_id: s
         _copy(source, target, schema.input_files, run_id, after=0)
         length = 0
     else:
-        for finding in list(check_run(target, run_id)):
+        if findings := list(check_run(target, run_id)):
             raise RequestError(
-                f"This log's copy is not intact ({finding}). Import the bundle into another log."
+                f"This log's copy is not intact ({findings[0]}). Import into another log."
             )
         ours = writer.locked_head(target, run_id)
         length = min(ours["length"], theirs["length"])

@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Table, func, select
 
 from rfbench_db import rows, schema
 from rfbench_db.database import Database, stream
-from rfbench_db.errors import StorageError
+from rfbench_db.errors import OutageError, StorageError
 from rfbench_db.records import Finding
 from rfbench_db.schema import heads, register, runs
 from rfbench_db.writer import listed_as
@@ -45,11 +45,11 @@ def check_runs(database: Database, run_id: str, *, with_parents: bool) -> list[F
 def _collect(database: Database, run_id: str | None, check: Check) -> list[Finding]:
     """Run a check in a transaction of its own, so that damage in one place hides no other."""
     findings: list[Finding] = []
-    with database.reading():
-        pass  # a log that is locked or out of reach is an error, not a finding
     try:
         with database.reading() as connection:
             findings.extend(check(connection))
+    except OutageError:
+        raise
     except (StorageError, *rows.UNREADABLE) as error:
         findings.append(Finding(run_id, "damaged", f"records that cannot be read ({error})"))
     return findings

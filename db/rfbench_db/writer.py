@@ -70,6 +70,8 @@ class RunWriter:
         """End the run. Nothing more can be stored unless it is reopened."""
         if status not in STATUSES[1:]:
             raise ValueError(f"A run cannot end as {status!r}.")
+        if status != "finished" and verdict == "pass":
+            raise ValueError("A run that did not finish cannot pass.")
         with self._turn:
             self._commit(schema.status_changes, _status_change(status, verdict, result))
             self._release()

@@ -13,7 +13,10 @@ from rfbench.version import __version__
 # Each is `command` in the module of its name, in the order that --help lists them.
 COMMANDS = [
     "evaluate",
+    "audit",
     "inspect",
+    "runs",
+    "verify",
 ]
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130

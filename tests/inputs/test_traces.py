@@ -173,6 +173,7 @@ def test_spoilt_peak_is_never_skipped(layout, spoilt):
         (lambda: bytes(MAX_FILE_BYTES + 1), "50 MB"),
         (lambda: b"\n" * 2_000_001, "2,000,000 lines"),
         (lambda: b"1," * 6000, "10,000 characters"),
+        (lambda: (exports.RS_ASCII + "Trace;2;\n" * 2000).encode(), "2,000 rows"),
     ],
 )
 def test_size_limits_are_stated(content, limit):

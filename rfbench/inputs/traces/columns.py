@@ -9,6 +9,8 @@ from rfbench.inputs.traces.model import FileTrace
 from rfbench.inputs.traces.source import Row, Source, split_measure
 from rfbench.inputs.traces.words import HZ_PER, X_UNITS, unit_named
 
+MAX_HEADER_ROWS = 2_000
+
 # Instruments fill an unused trace with one value far below any noise floor.
 _FILLER_BELOW = -400
 
@@ -143,6 +145,8 @@ def blocks(source: Source, opening: str) -> Iterator[Block]:
             continue
         if data:
             yield Block(Settings(source, header), header[-1], data)
+        if len(header) > MAX_HEADER_ROWS:
+            raise source.error(f"its headers pass the limit of {MAX_HEADER_ROWS:,} rows.", row)
         data = []
         header.append(row)
         is_open = row.matches(opening) is not None

@@ -159,9 +159,14 @@ def _headings(source: Source, above: Sequence[Row], width: int) -> tuple[list[st
             raise _not_numbers(source, row)
         if len(row.cells) > 1:
             headings += [""] * (len(row.cells) - len(headings))
-            spanning = accumulate(headings, lambda left, own: own or left)
+            spanning = accumulate(headings, _own_or_left)
             headings = [f"{text} {row.cell(index)}".strip() for index, text in enumerate(spanning)]
     return headings, title
+
+
+def _own_or_left(left: str, own: str) -> str:
+    """One heading may span several columns."""
+    return own or left
 
 
 def _first_heading_row(rows: Sequence[Row], width: int) -> int:

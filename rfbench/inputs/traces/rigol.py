@@ -19,10 +19,10 @@ def read(source: Source) -> TraceFile:
         first, last = block.rows[0], block.rows[-1]
         if len(last.cells) < max(len(first.cells), 4):
             raise source.error("the file is cut short. Export it again.", last)
-        names = [row.cells for row in block.settings.rows if row.cell(0).startswith("Trace")]
+        names = [row.cells for row in block.settings.rows if row.matches("Trace")]
         titles = [cell for cell in (names[-1] if names else []) if cell]
         # Several traces lie side by side, each with its own frequencies.
-        levels = [index for index, cell in enumerate(block.opening.cells) if cell == "Amp"]
+        levels = [index for index, cell in enumerate(block.opening.cells) if cell.lower() == "amp"]
         for title, index in zip(titles, levels, strict=False):
             x = Column(index - 2, unit_named(first.cell(index - 1)))
             y = Column(index, unit_named(first.cell(index + 1)), title)

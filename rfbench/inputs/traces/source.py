@@ -17,12 +17,13 @@ from rfbench.rf.quantities import DecimalMark, normalise, parse_number
 MAX_LINES = 2_000_000
 MAX_LINE_LENGTH = 10_000
 
+_LONGEST_NUMBER = 100
 _DELIMITERS = (";", "\t", ",", "|", " ")
 _MEASURE = re.compile(
     r"([+-]?(?:\d[\d.,]*(?: \d{3}(?:[.,]\d+)?)*(?<![.,])\.?|[.,]\d+)(?:[eE][+-]?\d+)?)"
     r" ?([A-Za-z°][\w/]*|°)?"
 )
-_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?", re.ASCII)
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([.,]\d*)?") for mark in ".,"}
 # SCPI writes 9.91e37 for "not a number" and 9.9e37 for infinity.
 _SENTINEL = 1e30
@@ -50,6 +51,8 @@ def make_row(line: int, cells: Iterable[str], text: str) -> Row:
 
 def split_measure(cell: str) -> tuple[str, str | None] | None:
     """The number in a cell and the unit after it, if any; None if the cell is something else."""
+    if len(cell) > _LONGEST_NUMBER:
+        return None
     if _PLAIN.fullmatch(cell):
         return cell, None
     found = _MEASURE.fullmatch(cell)
@@ -107,15 +110,17 @@ class Source:
         """The mark that the data rows prove. None leaves each number to speak for itself."""
         if self.delimiter is None:
             return None
-        if self.delimiter == "," and not any('"' in row.text for row in self.rows):
+        with_commas = (row for row in self.rows if "," in "".join(row.cells))
+        if not any(map(is_data, with_commas)):
             return "."
+        rows = list(filter(is_data, self.rows))
         proven: set[DecimalMark] = set()
-        for row in filter(is_data, self.rows):
+        for row in rows:
             for number, _ in filter(None, map(split_measure, row.cells)):
                 proven |= _marks_proven_by(number)
         if len(proven) == 1:
             return proven.pop()
-        commas_only = not proven and not any("." in row.text for row in filter(is_data, self.rows))
+        commas_only = not any("." in row.text for row in rows)
         return "," if commas_only and self.delimiter == ";" else None
 
 

@@ -25,7 +25,7 @@ def _trace(source: Source, block: Block) -> FileTrace:
     if not titles:
         raise source.error("the file is damaged: these values follow no [Trace].", block.opening)
     name, y_unit = titles[-1].cell(0), unit_named(titles[-1].cell(2))
-    if block.opening.cell(0) == "XUnits":
+    if block.opening.matches("XUnits"):
         x, y = Column(0, unit_named(block.opening.cell(1))), Column(1, y_unit, name)
     else:  # the Spectrum display puts the level first
         x, y = Column(1, unit_named(block.opening.cell(2))), Column(0, y_unit, name)

@@ -4,6 +4,7 @@ with Rack() as rack:
     meter = rack.open(Connection("meter", "TCPIP::127.0.0.1::5025::SOCKET"))
 """
 
+from rfbench_drivers import scpi
 from rfbench_drivers.analyzer import Analyzer, AnalyzerDialect
 from rfbench_drivers.clock import Clock, WallClock
 from rfbench_drivers.connection import Connection
@@ -13,7 +14,7 @@ from rfbench_drivers.identity import Identity
 from rfbench_drivers.instrument import Family, Instrument
 from rfbench_drivers.meter import Meter, PowerReading
 from rfbench_drivers.port import Port
-from rfbench_drivers.positioner import Mast, Polarisation, Positioner
+from rfbench_drivers.positioner import Axis, Mast, Polarisation, Positioner, positioner_driver
 from rfbench_drivers.rack import Rack
 from rfbench_drivers.registry import FAMILIES, check_connection
 from rfbench_drivers.sweep import AnalyzerCapabilities, Detector, Sweep, SweepSettings, TraceMode
@@ -23,6 +24,7 @@ __all__ = [
     "Analyzer",
     "AnalyzerCapabilities",
     "AnalyzerDialect",
+    "Axis",
     "Clock",
     "Connection",
     "Detector",
@@ -44,4 +46,6 @@ __all__ = [
     "TraceMode",
     "WallClock",
     "check_connection",
+    "positioner_driver",
+    "scpi",
 ]

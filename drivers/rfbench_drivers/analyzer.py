@@ -89,7 +89,7 @@ class Analyzer(Instrument):
             scpi.queued_errors(self.link)  # left by whatever broke the last link
         scpi.choose(self.link, self.dialect.continuous, "OFF")
         self.prepare_traces()
-        scpi.choose(self.link, self.dialect.unit, "DBM")
+        self.select_dbm()
         self._check_errors("set-up")
         if not self.capabilities.reports_overload:
             self.note("This model does not report overload.")
@@ -101,6 +101,12 @@ class Analyzer(Instrument):
 
     def prepare_traces(self) -> None:
         """Clear offsets, select power averaging and the trace format, and read that back."""
+
+    def select_dbm(self) -> None:
+        scpi.choose(self.link, self.dialect.unit, "DBM")
+
+    def confirm_dbm(self) -> None:
+        scpi.expect(self.link, self.dialect.unit, "DBM")
 
     def apply(self, settings: SweepSettings) -> None:
         dialect, write, number = self.dialect, self.link.write, scpi.number
@@ -134,7 +140,7 @@ class Analyzer(Instrument):
         dialect, link = self.dialect, self.link
         scpi.expect(link, dialect.detector, dialect.detectors[asked.detector])
         scpi.expect(link, dialect.trace_mode, dialect.trace_modes[asked.trace_mode])
-        scpi.expect(link, dialect.unit, "DBM")
+        self.confirm_dbm()
         span_within_hz = max(2.0, 1e-4 * asked.span_hz) if asked.span_hz else 0.0
         return replace(
             asked,

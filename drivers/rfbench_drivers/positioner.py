@@ -17,7 +17,6 @@ _LATE_START_S = 2.0  # a busy flag can take this long to rise
 _STALL_S = 5.0
 _STOPPING_S = 5.0
 _POLARISING_S = 30.0
-_AIR_POLARISER_S = 5.0
 _OVERSHOOT = 2.0  # degrees or cm, beyond the tolerance
 _STOP_SENT = "The positioners were told to stop."
 
@@ -27,6 +26,7 @@ class Axis(ABC):
 
     step = 0.1  # the finest target that it takes
     wraps = False  # whether a table's readout can pass from 359.9 to 0
+    polarising_s = 5.0  # how long to wait where there is no feedback
 
     def __init__(self, contact: Contact) -> None:
         self.link = contact.link
@@ -222,7 +222,7 @@ class Positioner(Instrument):
 
     def _unwrapped(self, position: float) -> float:
         """A table in continuous rotation reads 0 on reaching 360, and 359.9 just past 0."""
-        if self._axis.wraps and self._heading_for is not None:
+        if self._axis.wraps and not self._axis.is_mast and self._heading_for is not None:
             for turned in (position + 360, position - 360):
                 if abs(turned - self._heading_for) <= self.tolerance:
                     return turned
@@ -253,7 +253,8 @@ class Mast(Positioner):
     def set_up(self, first: bool) -> None:
         super().set_up(first)
         if first and self._axis.polarisation() is None:
-            self.note(f"Polarisation is not read back; each change waits {_AIR_POLARISER_S:g} s.")
+            wait_s = self._axis.polarising_s
+            self.note(f"Polarisation is not read back; each change waits {wait_s:g} s.")
 
     def polarise(self, polarisation: Polarisation) -> None:
         """Turn the antenna, and wait until it is there."""
@@ -267,7 +268,7 @@ class Mast(Positioner):
             self._commanded = None
             self.attempt(lambda: self._axis.polarise(polarisation))
             if reported is None:
-                self.link.clock.sleep(_AIR_POLARISER_S)
+                self.link.clock.sleep(self._axis.polarising_s)
             self._await_polarisation(polarisation, seen_busy=reported is None)
             self._commanded = polarisation
 

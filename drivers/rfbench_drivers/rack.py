@@ -128,13 +128,18 @@ class Rack:
         return family.driver(Contact(link, identity, family, kind))
 
     def _link(self, connection: Connection) -> Link:
-        if self._transcript_path and not self._transcript:
-            self._transcript = Transcript(self._transcript_path)
+        recorded = self._transcript_path
         if connection.is_playback:
             path = Path(connection.resource.removeprefix(TRANSCRIPT))
+            if recorded and recorded.resolve() == path.resolve():
+                raise InstrumentError(
+                    f"{connection.name}: {path} is being played back; record to another file"
+                )
             line = Line(Playback(path, connection.name))
         else:
             line = self._lines.setdefault(connection.resource, Line(VisaChannel(connection)))
+        if recorded and not self._transcript:
+            self._transcript = Transcript(recorded)
         self._links.append(Link(connection, line, self.clock, self._transcript))
         return self._links[-1]
 

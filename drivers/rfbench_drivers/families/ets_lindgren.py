@@ -23,11 +23,14 @@ _REFUSED = 16 | 32  # out of range, bad command
 
 
 class EtsAxis(Axis):
+    wraps = True
     _in_use = False
 
     def __init__(self, contact: Contact) -> None:
         super().__init__(contact)
-        self.wraps = not self.is_mast
+        options = self.link.connection.options
+        self.polarising_s = float(options.get("polarise_wait", "5 s").rstrip("sS "))
+        self._polarise_commands = options.get("polarise_commands", "PH PV").upper().split()
 
     @abstractmethod
     def command(self, text: str) -> None:
@@ -66,7 +69,8 @@ class EtsAxis(Axis):
         self.command(f"{verb} {target:.1f}")
 
     def polarise(self, polarisation: Polarisation) -> None:
-        self.command("PH" if polarisation == "horizontal" else "PV")
+        horizontal, vertical = self._polarise_commands
+        self.command(horizontal if polarisation == "horizontal" else vertical)
 
     def stop(self) -> None:
         self.command("ST")
@@ -92,7 +96,6 @@ class Ets2090(EtsAxis):
         device_type = contact.identity.model.upper().partition("-")[2]
         if device_type.startswith(("TT", "TWR")):
             self.is_mast = device_type.startswith("TWR")
-            self.wraps = not self.is_mast
 
     def set_up(self) -> None:
         self.link.query_integer("*ESR?")  # reading it forgets earlier refusals
@@ -138,14 +141,26 @@ def _is_legacy(options: Mapping[str, str]) -> bool:
     return options.get("dialect", "").lower() == "legacy"
 
 
+_POLARISER_OPTIONS = {
+    "polarise_wait": Option(r"[1-9]\d?(\.\d+)? ?s", 'a time such as "5 s"'),
+    "polarise_commands": Option(r"P\w+ P\w+", 'horizontal, then vertical, such as "PH PV"'),
+}
+
 FAMILIES = (
-    Family("ets-2090", "positioner", r"(EMCO|ETS)[^,]*,2090", positioner_driver(Ets2090)),
+    Family(
+        "ets-2090",
+        "positioner",
+        r"(EMCO|ETS)[^,]*,2090",
+        positioner_driver(Ets2090),
+        options=_POLARISER_OPTIONS,
+    ),
     Family(
         "ets-emcenter",
         "positioner",
         r"ETS[^,]*,EM(Center|Control)",
         positioner_driver(EmCenter),
         options={
+            **_POLARISER_OPTIONS,
             "address": Option("[1-7][AB]", "a slot and a device, such as 1A"),
             "dialect": Option("current|legacy", '"current" (1A:CP? and CR) or "legacy" (1ACP?)'),
         },

@@ -57,6 +57,8 @@ class Dsa800(Analyzer):
 
     def run_sweep(self, settings: SweepSettings) -> None:
         self.restart_trace(settings.trace_mode)
+        if settings.trace_mode == "average":
+            self.link.write(":TRAC:AVER:RES")
         takes_s = self.allowance_s(settings) + settings.count * _REPLY_DELAY_S
         scpi.complete(self.link, takes_s, ":INIT:IMM;*OPC?")
 

@@ -44,6 +44,16 @@ class Ssa3000x(Analyzer):
         scpi.choose(self.link, ":AVER:TYPE", "POWer")  # makes the AVER detector an RMS one
         self.note("Amplitude corrections are neither cleared nor checked, beyond the preset.")
 
+    def select_dbm(self) -> None:
+        """The unit command is not confirmed, but the reference level reads in the unit in use."""
+        reference = self.dialect.reference
+        self.link.write(f"{reference} -10 DBM")
+        if self.link.query_number(f"{reference}?") != -10:
+            super().select_dbm()
+
+    def confirm_dbm(self) -> None:
+        """Done in the set-up; nothing that we send changes the unit."""
+
     def apply(self, settings: SweepSettings) -> None:
         super().apply(settings)
         if settings.trace_mode == "average":

@@ -21,13 +21,13 @@ _EVENTS = {"opened", "sent", "received", "block", "unasked", *_FAULTS}
 
 
 class Transcript:
-    """The file being recorded. Each line is written out at once, so a crash loses none."""
+    """The file being recorded. Lines are added to it, each at once, so that none is lost."""
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self._started = time.monotonic()
         with self._file_errors():
-            self._file = path.open("wb", buffering=0)
+            self._file = path.open("ab", buffering=0)
         self.failure: str | None = None
 
     def add(self, instrument: str, event: str, text: str) -> None:

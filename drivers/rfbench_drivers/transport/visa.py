@@ -30,7 +30,7 @@ def open_wire(connection: Connection, framing: Framing, *, clear: bool) -> Wire:
     resource = _open_resource(connection)
     try:
         with _link_errors():
-            session = getattr(resource.visalib, "sessions", {}).get(resource.session)
+            session = _session_of(resource)
             if isinstance(link := getattr(session, "interface", None), socket.socket):
                 return _SocketWire(resource, link, connection.timeout_s)
             return _VisaWire(resource, session, connection, framing, clear=clear)
@@ -38,6 +38,11 @@ def open_wire(connection: Connection, framing: Framing, *, clear: bool) -> Wire:
         with contextlib.suppress(Exception):
             resource.close()
         raise
+
+
+def _session_of(resource: Any) -> Any:
+    """pyvisa-py's private session, or None under another library."""
+    return getattr(resource.visalib, "sessions", {}).get(resource.session)
 
 
 def _open_resource(connection: Connection) -> Any:

@@ -1,0 +1,112 @@
+"""A loopback instrument that says exactly what a test tells it to."""
+
+import contextlib
+import re
+import socket
+import threading
+
+import numpy as np
+
+HANG_UP = object()
+
+
+class FakeClock:
+    def __init__(self):
+        self.elapsed_s = 0.0
+
+    def now_s(self):
+        return self.elapsed_s
+
+    def sleep(self, seconds):
+        self.elapsed_s += seconds
+
+
+class Scripted:
+    """`answer(command)` gives text, raw bytes, HANG_UP, a list of those, or None for silence."""
+
+    def __init__(self, answer, command_end=b"\n", reply_end=b"\n"):
+        self.heard = []
+        self.connections = 0
+        self._answer, self._command_end, self._reply_end = answer, command_end, reply_end
+        self._listener = socket.create_server(("127.0.0.1", 0))
+        self.resource = f"TCPIP::127.0.0.1::{self._listener.getsockname()[1]}::SOCKET"
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def close(self):
+        with contextlib.suppress(OSError):
+            self._listener.shutdown(socket.SHUT_RDWR)
+        self._listener.close()
+
+    def _accept(self):
+        with contextlib.suppress(OSError):
+            while True:
+                client, _ = self._listener.accept()
+                self.connections += 1
+                threading.Thread(target=self._serve, args=(client,), daemon=True).start()
+
+    def _serve(self, client):
+        client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        pending = b""
+        with client, contextlib.suppress(OSError):
+            while data := client.recv(4096):
+                *commands, pending = (pending + data).split(self._command_end)
+                for command in commands:
+                    self.heard.append(command.decode())
+                    reply = self._answer(command.decode())
+                    for part in reply if isinstance(reply, list) else [reply]:
+                        if part is HANG_UP:
+                            return
+                        if isinstance(part, str):
+                            client.sendall(part.encode() + self._reply_end)
+                        elif part is not None:
+                            client.sendall(part)
+
+
+def block(levels, header=None, end=b"\n"):
+    payload = np.asarray(levels, "<f4").tobytes()
+    return (header or f"#{len(str(len(payload)))}{len(payload)}".encode()) + payload + end
+
+
+class Obedient:
+    """Reads back whatever was set. `replies` overrides; an iterator gives one reply each time."""
+
+    def __init__(self, idn, replies):
+        self.replies = {"*IDN?": idn, "*OPC?": "1", "SYST:ERR?": '0,"No error"'} | replies
+        self.settings = {}
+
+    def __call__(self, command):
+        if command in self.replies:
+            reply = self.replies[command]
+            return next(reply) if hasattr(reply, "__next__") else reply
+        if command.endswith("?"):
+            return self.settings.get(command[:-1])
+        header, _, value = command.partition(" ")
+        self.settings[header] = re.sub(" dBm$", "", value, flags=re.IGNORECASE)
+        return None
+
+
+FSW_IDN = "Rohde&Schwarz,FSW-26,1331.5003K26/104358,6.20SP1"
+METER_IDN = "Keysight Technologies,N1913A,MY50000001,A1.01.15"
+
+
+def fsw(replies=None):
+    return Obedient(
+        FSW_IDN,
+        {
+            "INIT;*OPC?": "1",
+            "SWE:DUR?": "0.002",
+            "SWE:TIME?": "0.001",
+            "BAND:VID?": "3000000",
+            "INP:ATT?": "10",
+            "STAT:QUES:POW?": "0",
+            "STAT:QUES:POW:COND?": "0",
+            "TRAC? TRACE1": block([-50.0] * 101),
+        }
+        | (replies or {}),
+    )
+
+
+def meter(replies=None):
+    return Obedient(
+        METER_IDN, {"READ?": "+1.0E-003", "STAT:QUES:POW:COND?": "+0"} | (replies or {})
+    )

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import json
 import os
+import re
 import secrets
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -80,7 +81,7 @@ def read(path: Path) -> Iterator[tuple[Table, rows.Row]]:
             first = file.readline(len(_FIRST_LINE))
             if not is_bundle(first):
                 raise RequestError(f"{path} is not a run bundle. `rfbench export` writes one.")
-            if first.removeprefix(_MAGIC)[:1] in b"2 3 4 5 6 7 8 9".split():
+            if re.match(rb"[2-9]", first.removeprefix(_MAGIC)):
                 raise RequestError(f"{path} is from a newer rfbench. Upgrade to import it.")
             yield from _read_lines(file, first)
     except OSError as error:

@@ -149,3 +149,9 @@ def test_a_bundle_is_told_from_a_workbook(home, path):
     openpyxl.Workbook().save(workbook)
     assert is_bundle(path.read_bytes()[:16])
     assert not is_bundle(workbook.getvalue())
+
+
+def test_a_newer_bundle_asks_for_an_upgrade(home, path):
+    path.write_bytes(b"rfbench bundle 2\n")
+    with pytest.raises(RequestError, match="newer rfbench"):
+        home.import_bundle(path)

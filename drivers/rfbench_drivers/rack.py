@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -124,7 +124,7 @@ class Rack:
             check_options(connection, family.options)
         except ValueError as error:
             raise InstrumentError(link.describe("*IDN?", f"{family.name}: {error}")) from error
-        link.framing = family.framing(connection.options)
+        link.framing = link.line.framing = family.framing(connection.options)
         return family.driver(Contact(link, identity, family, kind))
 
     def _link(self, connection: Connection) -> Link:
@@ -157,26 +157,28 @@ def _first_contact(link: Link, kind: str | None) -> Identity:
     connection = link.connection
     if connection.driver:
         link.framing = FAMILIES[connection.driver].framing(connection.options)
-        return link.retry(lambda: identify(link))
-    if kind in _POSITIONERS:
-        for link.framing in _positioner_framings(connection):
-            try:
-                return identify(link)
-            except ExchangeError as error:
-                link.close(orderly=False)
-                if not isinstance(error, NoReplyError):
-                    break
-    link.framing = _ANY_FAMILY
+    elif link.line.framing is None:
+        if kind in _POSITIONERS and (identity := _probe_positioner(link)):
+            return identity
+        link.framing = _ANY_FAMILY
     return link.retry(lambda: identify(link))
 
 
-def _positioner_framings(connection: Connection) -> Iterator[Framing]:
-    """Some controllers are deaf to a command that ends in LF."""
-    yield _ANY_FAMILY
-    for family in FAMILIES.values():
-        framing = family.framing(connection.options)
-        if family.kind == "positioner" and framing.command_end != _ANY_FAMILY.command_end:
-            yield framing
+def _probe_positioner(link: Link) -> Identity | None:
+    """Some controllers are deaf to a command that ends in LF, so their own ending is tried next."""
+    options = link.connection.options
+    own = [family.framing(options) for family in FAMILIES.values() if family.kind == "positioner"]
+    for framing in (_ANY_FAMILY, *(each for each in own if each.command_end != "\n")):
+        link.framing = framing
+        # On a serial line the unfinished first try is still in the controller, and spoils one more.
+        for _ in range(2):
+            try:
+                return identify(link)
+            except NoReplyError:
+                break
+            except ExchangeError:
+                link.close(orderly=False)
+    return None
 
 
 def _family_of(link: Link, identity: Identity) -> Family:

@@ -28,7 +28,9 @@ class Line:
 
     channel: Channel
     is_open: bool = False
+    framing: Framing | None = None  # once the family is known
     in_exchange: bool = False  # stays set where an interrupt cut an exchange short
+    given_up: bool = False
     openings: int = 0
     last_command_s: float = -math.inf
 
@@ -44,8 +46,8 @@ class Link:
     ) -> None:
         self.connection = connection
         self.clock = clock
-        self.framing = Framing()
-        self._line = line
+        self.framing = line.framing or Framing()
+        self.line = line
         self._channel = (
             Recording(line.channel, transcript, connection.name) if transcript else line.channel
         )
@@ -88,7 +90,7 @@ class Link:
         return self.error(command, f'expected {expected}, got "{shown}"')
 
     def discard_replies(self) -> None:
-        if self._line.is_open:
+        if self.line.is_open:
             try:
                 self._channel.unasked()
             except ExchangeError:
@@ -96,22 +98,28 @@ class Link:
 
     def opening(self) -> int:
         """Which opening of the line the next command will use: a new one needs a new set-up."""
-        fresh = self._line.in_exchange or not self._line.is_open
-        return self._line.openings + fresh
+        fresh = self.line.in_exchange or not self.line.is_open
+        return self.line.openings + fresh
 
     def retry(self, operation: Callable[[], T]) -> T:
-        """Three attempts at most, each on a new link, so that no late reply is taken as news."""
-        pauses = list(_RECONNECT_PAUSES)
-        timeouts = 0
+        """Three attempts at most, each on a new link, so that no late reply is taken as news.
+
+        A line that has just failed gets less patience, so that closing down a bench stays quick.
+        """
+        line = self.line
+        pauses = list(_RECONNECT_PAUSES[:1] if line.given_up else _RECONNECT_PAUSES)
+        timeouts_left = 1 if line.given_up else _MAX_TIMEOUTS
+        line.given_up = False
         earlier: ExchangeError | None = None
         while True:
             try:
                 return operation()
             except ExchangeError as error:
                 self.close(orderly=False)
-                timeouts += isinstance(error, NoReplyError)
+                timeouts_left -= isinstance(error, NoReplyError)
                 earlier = earlier or error
-                if not pauses or timeouts == _MAX_TIMEOUTS:
+                if not pauses or not timeouts_left:
+                    line.given_up = True
                     raise InstrumentError(self._history(earlier, error)) from error
                 pause_s = pauses.pop(0) * min(self.connection.timeout_s, 3.0)
                 if isinstance(error, LinkLostError) and not self.connection.is_playback:
@@ -119,13 +127,13 @@ class Link:
 
     def connect(self) -> None:
         try:
-            if not self._line.is_open:
+            if not self.line.is_open:
                 self._open()
         except InstrumentError as error:
             raise type(error)(self.describe("open", str(error))) from error
 
     def close(self, orderly: bool = True) -> None:
-        line = self._line
+        line = self.line
         if line.is_open:
             line.is_open = False
             self._channel.close(orderly and not line.in_exchange)
@@ -133,8 +141,8 @@ class Link:
 
     def _open(self) -> None:
         self._channel.open(self.framing)
-        self._line.is_open = True
-        self._line.openings += 1
+        self.line.is_open = True
+        self.line.openings += 1
 
     def _history(self, first: ExchangeError, last: ExchangeError) -> str:
         if str(first) == str(last):
@@ -143,7 +151,7 @@ class Link:
         return f"{first}; on trying again, {str(last).removeprefix(instrument)}"
 
     def _exchange(self, command: str, read: Callable[[], T], timeout_s: float = 0.0) -> T:
-        line = self._line
+        line = self.line
         if line.in_exchange:
             self.close(orderly=False)
         self._keep_gap()
@@ -159,13 +167,12 @@ class Link:
             cause = f"{error} in {timeout_s:.3g} s" if isinstance(error, NoReplyError) else error
             raise type(error)(self.describe(command, str(cause))) from error
         finally:
-            if self.framing.lan_gap_s:
-                line.last_command_s = self.clock.now_s()
+            line.last_command_s = self.clock.now_s()
         line.in_exchange = False
         return reply
 
     def _keep_gap(self) -> None:
         if self.framing.lan_gap_s and self.connection.resource.upper().startswith("TCPIP"):
-            wait_s = self._line.last_command_s + self.framing.lan_gap_s - self.clock.now_s()
+            wait_s = self.line.last_command_s + self.framing.lan_gap_s - self.clock.now_s()
             if wait_s > 0:
                 self.clock.sleep(wait_s)

@@ -56,7 +56,8 @@ class Postgres(database.Database):
         )
 
     def _connect(self) -> psycopg.Connection[Any]:
-        parameters = _CONNECTION_DEFAULTS | self._parameters | {"client_encoding": "utf8"}
+        parameters = _CONNECTION_DEFAULTS | self._parameters
+        parameters["client_encoding"] = "utf8"
         connection = psycopg.connect(**parameters)
         settings = _SESSION_SETTINGS | {"lock_timeout": f"{database.LOCK_TIMEOUT_S * 1000:.0f}"}
         if connection.execute("SHOW synchronous_commit").fetchone() == ("off",):

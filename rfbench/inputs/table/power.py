@@ -72,7 +72,27 @@ def read_powers(record: Record, chains: int, field_distance_mm: float | None) ->
     # Of a range such as "7~9", only the top is a maximum.
     tops = {(e.column.index, e.column.role, e.figure.unit): e for e in sorted(entries, key=_top)}
     ordered = sorted(tops.values(), key=lambda entry: entry.column.index)
-    return [_power(record, entry, chains, field_distance_mm or 0) for entry in ordered]
+    powers = [_power(record, entry, chains, field_distance_mm or 0) for entry in ordered]
+    basis = _basis(powers)
+    others = [power for power in powers if not any(power is one for one in basis)]
+    powers = _with_tolerance(record, basis) + others
+    return sorted(powers, key=lambda power: power.entry.column.index)
+
+
+def leading_power(powers: list[Power]) -> Power:
+    """The power from which a row's other figures should follow."""
+    return min(_basis(powers), key=_rank)
+
+
+def _basis(powers: list[Power]) -> list[Power]:
+    return [power for power in powers if power.entry.column.role is Role.POWER] or powers
+
+
+def _rank(power: Power) -> tuple[int, bool, bool]:
+    """Tune-up before measurement, and dBm before the rounded mW that was worked out from it."""
+    order = [Stage.MAXIMUM, Stage.TARGET, Stage.MEASURED, Stage.AVERAGED]
+    stage = -1 if power.plus else order.index(power.stage)
+    return stage, not power.says(_TOTAL), not power.entry.figure.is_level
 
 
 def _top(entry: Entry) -> float:
@@ -103,7 +123,7 @@ def apply_powers(
     """The transmitter by the row's leading power, and by the highest that any column implies."""
     conducted = [power for power in powers if power.entry.column.role is Role.POWER]
     radiated = [power for power in powers if power.entry.column.role is not Role.POWER]
-    ranked = _ranked(record, _with_tolerance(record, conducted or radiated))
+    ranked = _ranked(record, conducted or radiated)
     leading = ranked[0]
     if leading.stage is Stage.AVERAGED and transmitter.duty < 1:
         record.note(f"The duty cycle is not applied again to {leading.entry.column}")
@@ -187,7 +207,7 @@ def _includes(power: Power, tolerance: Entry, powers: list[Power]) -> bool:
 
 
 def _ranked(record: Record, powers: list[Power]) -> list[Power]:
-    """Tune-up before measurement, and dBm before the rounded mW that was worked out from it."""
+    """The powers that could be the maximum. Two that are alike and differ leave it open."""
     totals = {power.stage for power in powers if power.says(_TOTAL)}
     rivals = [power for power in powers if power.stage not in totals or power.says(_TOTAL)]
     for first, second in combinations(rivals, 2):
@@ -195,13 +215,7 @@ def _ranked(record: Record, powers: list[Power]) -> list[Power]:
         two_chains = first.says(_ONE_CHAIN) and second.says(_ONE_CHAIN)
         if alike[0] == alike[1] and (two_chains or not agree(first.span_mw, second.span_mw)):
             raise record.two_candidates(alike[0][0] or Role.POWER, first.entry, second.entry)
-
-    def rank(power: Power) -> tuple[int, bool, bool]:
-        order = [Stage.MAXIMUM, Stage.TARGET, Stage.MEASURED, Stage.AVERAGED]
-        stage = -1 if power.plus else order.index(power.stage)
-        return stage, not power.says(_TOTAL), not power.entry.figure.is_level
-
-    return sorted(rivals, key=rank)
+    return sorted(rivals, key=_rank)
 
 
 def _with_implied_gain(

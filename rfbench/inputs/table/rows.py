@@ -10,7 +10,7 @@ from rfbench.inputs.table.cells import in_range, read_band_mhz
 from rfbench.inputs.table.columns import DIRECTIONAL, FREQUENCIES, NET_OF_LOSS, WORDS, word_for
 from rfbench.inputs.table.entries import Entry, Record, agree
 from rfbench.inputs.table.headings import Role
-from rfbench.inputs.table.power import Power, apply_powers, read_powers
+from rfbench.inputs.table.power import Power, apply_powers, leading_power, read_powers
 from rfbench.rf.conversions import ratio_to_db
 
 # "2.4 GHz" under "Band" is a name, and the worst case may lie anywhere in what it names.
@@ -25,7 +25,8 @@ class Row:
     transmitter: Transmitter  # by the highest power that any column implies
     declared: Transmitter  # by the power from which the row's other figures should follow
     record: Record
-    powers: list[Power]
+    powers: list[Power]  # from left to right
+    leading: Power
     gain: Entry | None
 
 
@@ -58,8 +59,9 @@ def read_row(record: Record) -> Row:
         body=_word(record, Role.BODY),
         population=_word(record, Role.POPULATION),
     )
+    leading = leading_power(powers)
     declared, highest = apply_powers(record, powers, unpowered)
-    return Row(highest, declared, record, powers, gain)
+    return Row(highest, declared, record, powers, leading, gain)
 
 
 def _db(ratio: float) -> float:

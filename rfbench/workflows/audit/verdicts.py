@@ -1,0 +1,126 @@
+"""Checks a printed verdict: against the row's own figures, and against the rule."""
+
+import re
+
+from rfbench.exposure.method import Trial
+from rfbench.inputs.grid import Cell
+from rfbench.inputs.table.columns import Column
+from rfbench.inputs.table.headings import Role, Stage
+from rfbench.rf.display import against_limit, number
+from rfbench.rf.rounding import round_half_up
+from rfbench.workflows.audit.case import CONDUCTED, EIRP, ERP, Case, limit_of
+from rfbench.workflows.audit.examiner import NEEDS_GAIN, Examiner
+from rfbench.workflows.audit.results import Claim, is_foreign
+
+_ABOVE = "A pass is printed for a value above its limit"
+# In this order: "not required" is a pass, and "not exempt" is not.
+_WORDS = [
+    (True, re.compile(r"not (required|needed|necessary)|no (sar|test|eval)")),
+    (False, re.compile(r"fail|\bno[nt]\b|noncompl|exceed|required|^ng$|[✗✘]")),
+    (True, re.compile(r"pass|compl|compil|exempt|exclu|conform|meet|^met$|^ok|^p$|[✓✔√]")),
+]
+_ANSWERS = {"yes": True, "y": True, "true": True, "no": False, "n": False, "false": False}
+
+
+def examine_verdicts(examiner: Examiner, values: list[Claim], limits: list[Claim]) -> None:
+    for column, cell in examiner.row.record.cells.get(Role.VERDICT, ()):
+        if is_foreign(examiner, column):
+            continue
+        passes = _says_pass(column, cell)
+        if passes is None:
+            examiner.skip(column, cell.fault or f'"{cell.text}" is neither a pass nor a fail.')
+        elif passes and (excess := _printed_excess(examiner, values, limits)):
+            verdict = _verdict(examiner, limits or values)
+            excess += " The right value does pass." if verdict == "pass" else ""
+            examiner.report(column, cell, cell.text, verdict, excess)
+        else:
+            _check(examiner, column, cell, passes, limits or values)
+
+
+def _says_pass(column: Column, cell: Cell) -> bool | None:
+    text = cell.text.lower().strip(" .")
+    if text in _ANSWERS:
+        return _ANSWERS[text] != column.heading.says(r"(?<!not )required")
+    return next((passes for passes, words in _WORDS if words.search(text)), None)
+
+
+def _trials(case: Case, claims: list[Claim]) -> list[Trial]:
+    """By the methods that the row prints figures of; with none, by all."""
+    gain_dbi = case.transmitter.gain_dbi
+    tried = [claim.case.but(gain_dbi=gain_dbi).trial(claim.method) for claim in claims]
+    tried = tried or [case.trial(method) for method in case.methods()]
+    return [trial for trial in tried if isinstance(trial, Trial)]
+
+
+def _verdict(examiner: Examiner, claims: list[Claim]) -> str:
+    return "pass" if any(trial.passed for trial in _trials(examiner.case, claims)) else "fail"
+
+
+def _printed_excess(examiner: Examiner, values: list[Claim], limits: list[Claim]) -> str | None:
+    """Whether the row contradicts itself, whatever the right figures are."""
+    excesses = []
+    for limit in limits:
+        cells = {
+            # The v06 figure is compared at one decimal.
+            value.entry.cell: round_half_up(figure.value, 1)
+            if not figure.unit and value.method == "sar-exclusion"
+            else figure.value
+            for value in values
+            if (value.method, value.in_mw) == (limit.method, limit.in_mw)
+            for figure in [value.entry.figure]
+        }
+        if not cells and limit.in_mw and examiner.case.transmitter.duty == 1:
+            powers = examiner.row.powers
+            source = examiner.row.leading
+            maxima = [
+                p
+                for p in powers
+                if p is source
+                or p.stage is not Stage.MEASURED
+                or p.entry.column.role is not source.entry.column.role
+            ]
+            cells = {
+                p.entry.cell: p.entry.figure.value * (p.plus or 1)
+                for p in maxima
+                if p.entry.column.role is not Role.FIELD
+            }
+        if not cells or min(cells.values()) <= limit.entry.figure.value:
+            return None
+        least = min(cells, key=cells.__getitem__)
+        excesses.append(f"{_ABOVE}: the row prints {least.text} against {limit.entry.cell.text}.")
+    return excesses[0] if excesses else None
+
+
+def _check(
+    examiner: Examiner, column: Column, cell: Cell, passes: bool, claims: list[Claim]
+) -> None:
+    trials = _trials(examiner.case, claims)
+    right = any(trial.passed for trial in trials)
+    if right == passes:
+        examiner.checked += 1
+    elif examiner.rests_on_missing_gain(lambda case: any(t.passed for t in _trials(case, claims))):
+        examiner.skip(column, NEEDS_GAIN)
+    elif not trials:
+        examiner.report(
+            column, cell, cell.text, "fail", "A pass is printed, but no method applies."
+        )
+    else:
+        trial = min(trials, key=lambda trial: trial.ratio)
+        value, limit = against_limit(trial.value, trial.threshold.limit, trial.threshold.unit)
+        what = _ABOVE if passes else "A fail is printed for a value within its limit"
+        cause = (
+            f"{what}: {trial.method} gives {value} against {limit} {trial.threshold.unit}".strip()
+        )
+        cause += f".{_lower_power(examiner.case, trial) if passes else ''}"
+        examiner.report(column, cell, cell.text, "pass" if right else "fail", cause)
+
+
+def _lower_power(case: Case, trial: Trial) -> str:
+    for name in (CONDUCTED, EIRP, ERP) if trial.method != "mpe" else ():
+        mw = case.power_mw(name)
+        if mw and mw <= limit_of(trial, in_mw=True):
+            return (
+                f" The lower power, the {name} ({number(mw)} mW), may have been compared "
+                f"where the rule compares the {trial.compared}."
+            )
+    return ""

@@ -1,0 +1,27 @@
+"""The sequence runner, which knows steps by a protocol and nothing of RF, and ready sequences."""
+
+from rfbench_sequences.control import Control, Stopped, interruptible
+from rfbench_sequences.events import Event, Listener
+from rfbench_sequences.operator import NoOperator, Operator
+from rfbench_sequences.ready import ready_names, ready_sequence
+from rfbench_sequences.runner import FAILURE_NOTE, Runner
+from rfbench_sequences.task import Attempt, Judgement, Raw, Readings, Task
+
+__all__ = [
+    "FAILURE_NOTE",
+    "Attempt",
+    "Control",
+    "Event",
+    "Judgement",
+    "Listener",
+    "NoOperator",
+    "Operator",
+    "Raw",
+    "Readings",
+    "Runner",
+    "Stopped",
+    "Task",
+    "interruptible",
+    "ready_names",
+    "ready_sequence",
+]

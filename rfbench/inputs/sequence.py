@@ -1,0 +1,46 @@
+"""The sequence file: which steps to take, in which order."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import Field
+
+from rfbench.errors import InputError, suggest
+from rfbench.inputs.toml import parse_toml, validate
+from rfbench.measure.step import Step
+from rfbench.measure.steps import STEPS
+from rfbench.rf.fields import Section
+
+
+@dataclass(frozen=True)
+class WrittenStep:
+    """A step with its keys as written, which is how the log keeps it."""
+
+    step: Step
+    written: dict[str, Any]
+    place: str
+
+
+@dataclass(frozen=True)
+class Sequence:
+    name: str
+    steps: tuple[WrittenStep, ...]
+
+
+class _SequenceFile(Section):
+    name: str = ""
+    step: tuple[dict[str, Any], ...] = Field(min_length=1)
+
+
+def parse_sequence(content: bytes, name: str) -> Sequence:
+    file = parse_toml(content, name, _SequenceFile)
+    steps = (parse_step(keys, f"{name}, step {n}") for n, keys in enumerate(file.step, 1))
+    return Sequence(file.name or name, tuple(steps))
+
+
+def parse_step(written: dict[str, Any], place: str) -> WrittenStep:
+    kind = str(written.get("do", ""))
+    if kind not in STEPS:
+        cause = f'do = "{kind}" is not a kind of step.' if kind else "do is missing."
+        raise InputError(f"{place}: {cause} {suggest(kind, STEPS)}")
+    return WrittenStep(validate(written, place, STEPS[kind]), written, place)

@@ -1,0 +1,30 @@
+"""The step `field-strength`: the field at an antenna that stays where it is."""
+
+from rfbench.errors import InputError
+from rfbench.measure.level import LevelStep, corrected
+from rfbench.measure.measurement import Measurement
+from rfbench.measure.step import Families, Rig, Target
+from rfbench_sequences import Readings
+
+
+class FieldStrength(LevelStep):
+    path: str
+
+    @property
+    def path_names(self) -> tuple[str, ...]:
+        return (self.path,)
+
+    def check(self, target: Target, families: Families) -> None:
+        if not target.path(self.path).radiated:
+            raise InputError(
+                f'the path "{self.path}" has no antenna. Give it an antenna_factor and a distance.'
+            )
+        super().check(target, families)
+
+    def acquire(self, rig: Rig, target: Target) -> None:
+        self.take_level(rig, target.path(self.path), target)
+
+    def reduce(self, readings: Readings, target: Target) -> list[Measurement]:
+        path = target.path(self.path)
+        field = corrected(self.level_at_instrument(readings, path, target), path)
+        return [field.warned(*path.near_field_warnings(target.frequency_mhz))]

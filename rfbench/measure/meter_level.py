@@ -1,0 +1,111 @@
+"""A signal's average power on a power meter (ANSI C63.10 11.9.2.3.1, AVGPM)."""
+
+import math
+from dataclasses import asdict
+from statistics import fmean
+from typing import Any
+
+from rfbench.measure.measurement import Invalid, Measurement, Term, require_above_floor
+from rfbench.measure.path import SignalPath
+from rfbench.measure.step import Rig, Target
+from rfbench.rf.conversions import mw_to_dbm, ratio_to_db
+from rfbench_db import Reading
+from rfbench_drivers import Meter
+from rfbench_sequences import Raw
+
+DEFAULT_FLOOR_DBM = -40.0
+_LOWEST_FLOOR_DBM = -90.0  # a zeroed sensor can happen to read nothing at all
+_FLOOR_READINGS = 3
+_BURST_READINGS = 3
+_STEADY_DB = 0.3
+_AVERAGE_S = 0.04  # about what one of a meter's averages takes
+_PERIODS_AVERAGED = 200
+_AVERAGES = (16, 1024)
+
+
+def take_average(rig: Rig, name: str, path: SignalPath, target: Target) -> None:
+    """Logged as "`name` 1", and as "`name` 2" if bursts need a longer average."""
+    meter = rig.instrument(path.instrument, Meter)
+    rig.zero(path)
+    floor_w = None
+    if rig.can_switch_radio and meter.family != "manual":
+        floor_w = rig.once(f"floor of {path.name}", lambda: _floor_w(rig, meter, path, target))
+    steady = rig.bursts is None and target.transmitter.test_duty == 1
+    count = 1 if steady or meter.family == "manual" else _BURST_READINGS
+
+    def read(averages: int) -> Raw:
+        taken = [asdict(meter.read(target.frequency_hz, averages)) for _ in range(count)]
+        return {"readings": taken, "radio_off_w": floor_w}, None
+
+    fewest, most = _AVERAGES
+    wanted = _PERIODS_AVERAGED * rig.bursts.period_s / _AVERAGE_S if rig.bursts else fewest
+    averages = min(max(2 ** math.ceil(math.log2(wanted)), fewest), most)
+    first = rig.take(f"{name} 1", path, lambda: read(averages))
+    if averages < most and _spread_db(first.data["readings"]) > _STEADY_DB / 5:
+        rig.take(f"{name} 2", path, lambda: read(min(16 * averages, most)))
+
+
+def reduce_average(reading: Reading, path: SignalPath, target: Target) -> Measurement:
+    """The level at the sensor."""
+    taken = reading.data["readings"]
+    level_dbm = mean_dbm(taken)
+    floor_dbm, floor_is = _floor_dbm(reading.data["radio_off_w"], path)
+    require_above_floor(level_dbm, floor_dbm, floor_is)
+    if _spread_db(taken) > _STEADY_DB:
+        raise Invalid(
+            f"the meter's readings differ by {_spread_db(taken):.1f} dB, so its average does not "
+            "span the bursts. Use a steadier test mode, or an analyzer."
+        )
+    by_hand = taken[0]["typed_by_hand"]
+    return target.measurement(
+        "conducted-power",
+        Term("reading, typed by hand" if by_hand else "meter reading", level_dbm),
+        "dBm",
+        path,
+        method="average",
+        part=reading.part,
+        basis="average",
+        noise_floor_dbm=floor_dbm,
+        typed_by_hand=by_hand,
+    )
+
+
+def mean_dbm(taken: list[dict[str, Any]]) -> float:
+    """The mean of logged `PowerReading`s, taken in watts, if the meter stands by each."""
+    for each in taken:
+        if each["overloaded"]:
+            raise Invalid("the sensor is overloaded. Put an attenuator in the path.")
+        if each["problem"] or each["power_w"] is None:
+            raise Invalid(f"the meter gave no valid reading: {each['problem'] or 'no number'}")
+    power_w = fmean(each["power_w"] for each in taken)
+    if power_w <= 0:
+        raise Invalid(
+            "the meter reads nothing above its noise floor. Check that the source is on and "
+            "connected."
+        )
+    return mw_to_dbm(1000 * power_w)
+
+
+def stated_floor_dbm(path: SignalPath) -> tuple[float, str]:
+    if path.noise_floor_dbm is not None:
+        return path.noise_floor_dbm, "the bench file's noise_floor"
+    return DEFAULT_FLOOR_DBM, "the default; the bench file can state the meter's noise_floor"
+
+
+def _floor_w(rig: Rig, meter: Meter, path: SignalPath, target: Target) -> list[float | None]:
+    rig.ready(path, radio_on=False)
+    return [meter.read(target.frequency_hz).power_w for _ in range(_FLOOR_READINGS)]
+
+
+def _floor_dbm(radio_off_w: list[float | None] | None, path: SignalPath) -> tuple[float, str]:
+    numbers_w = [abs(power_w) for power_w in radio_off_w or () if power_w]
+    if not numbers_w:
+        return stated_floor_dbm(path)
+    return max(mw_to_dbm(1000 * max(numbers_w)), _LOWEST_FLOOR_DBM), "measured with the radio off"
+
+
+def _spread_db(taken: list[dict[str, Any]]) -> float:
+    powers_w = [each["power_w"] or 0 for each in taken]
+    if max(powers_w) <= 0:
+        return 0.0
+    return ratio_to_db(max(powers_w) / min(powers_w)) if min(powers_w) > 0 else math.inf

@@ -1,0 +1,16 @@
+"""The kinds of step, by what a sequence file writes after `do`."""
+
+from rfbench.measure.conducted_power import ConductedPower
+from rfbench.measure.duty_cycle import DutyCycle
+from rfbench.measure.field_strength import FieldStrength
+from rfbench.measure.path_loss import PathLoss
+from rfbench.measure.prompt import Prompt
+from rfbench.measure.step import Step
+
+STEPS: dict[str, type[Step]] = {
+    "prompt": Prompt,
+    "conducted-power": ConductedPower,
+    "duty-cycle": DutyCycle,
+    "field-strength": FieldStrength,
+    "path-loss": PathLoss,
+}

@@ -1,0 +1,59 @@
+"""One planned piece of work, and one attempt at it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from rfbench_db import Reading, RunWriter, Trace
+
+Raw = tuple[dict[str, Any], Trace | None]
+Readings = Mapping[str, Reading]  # by part, in the order taken
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """What a task's readings amount to. With a `problem` they are invalid."""
+
+    problem: str | None = None
+    summary: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass
+class Attempt:
+    """The readings of one go at a task, each committed as it is taken."""
+
+    writer: RunWriter
+    task: str
+    number: int
+    before_each: Callable[[], None]
+    after_each: Callable[[Reading], None]
+    readings: dict[str, Reading] = field(default_factory=dict)
+
+    def take(self, part: str, acquire: Callable[[], Raw]) -> Reading:
+        """The reading called `part`, acquired only if this attempt does not have it yet.
+
+        So a task that is performed again after a fault or a crash goes on where it stopped.
+        """
+        if part not in self.readings:
+            self.before_each()
+            data, trace = acquire()
+            self.readings[part] = self.writer.append(self.task, self.number, part, data, trace)
+            self.after_each(self.readings[part])
+        return self.readings[part]
+
+
+class Task(Protocol):
+    @property
+    def key(self) -> str:
+        """Unique in the plan, and the same when the run is resumed."""
+
+    @property
+    def title(self) -> str: ...
+
+    @property
+    def estimate_s(self) -> float: ...
+
+    def perform(self, attempt: Attempt) -> None: ...
+
+    def judge(self, readings: Readings) -> Judgement | None:
+        """None where the readings are not all there yet."""

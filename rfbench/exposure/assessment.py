@@ -33,7 +33,7 @@ def assess(
     """Evaluate a device under `rules`: by default its own, and failing those the FCC's."""
     named = map(rule_set_named, rules or device.rules or [DEFAULT_RULES])
     rule_sets = {rule_set.id: rule_set for rule_set in named}
-    _refuse_unsound(device)
+    _refuse_unsound(device, rule_sets)
     groups = (device.radios,) if device.simultaneous is None else device.simultaneous
     placed = {
         t.name: {c.name: situation_of(t, c, device) for c in device.conditions if c.includes(t)}
@@ -49,7 +49,10 @@ def assess(
         ]
         return Scene(condition, sources, tally_groups(sources, groups, rule_set.sums))
 
-    scenes = {name: [scene(r, c.name) for c in device.conditions] for name, r in rule_sets.items()}
+    scenes = {
+        name: [scene(rule_set, c.name) for c in device.conditions if name not in c.except_rules]
+        for name, rule_set in rule_sets.items()
+    }
     evaluations = tuple(evaluation_of(r, scenes[name], device) for name, r in rule_sets.items())
     verdicts: dict[str, list[Verdict]] = {name: [] for name in placed}
     for evaluation in evaluations:
@@ -106,15 +109,16 @@ def ratio_against_distance(
     }
 
 
-def _refuse_unsound(device: Device) -> None:
+def _refuse_unsound(device: Device, rules: Iterable[str]) -> None:
     """What would let a source slip out of the evaluation, however the device was built."""
     names: set[str] = set()
     for t in device.transmitters:
         if t.name in names:
             raise InputError(f'Two transmitters are named "{t.name}". Give each its own name.')
         names.add(t.name)
-        if not any(condition.includes(t) for condition in device.conditions):
-            raise InputError(f'transmitter "{t.name}" is in no condition. Add it to one.')
+        for name in rules:
+            if not any(c.includes(t) and name not in c.except_rules for c in device.conditions):
+                raise InputError(f'transmitter "{t.name}" is in no condition under {name}.')
         positive = (
             t.band.low_mhz,
             t.measured_conducted_mw,
@@ -205,5 +209,9 @@ def _notes(device: Device, placed: _Placed, *, rules_named: bool) -> Iterator[st
     ]
     if close:
         yield f"{listed(close)}: closer than {CLOSEST_MM:g} mm counts as {CLOSEST_MM:g} mm."
+    for condition in device.conditions:
+        if condition.except_rules:
+            left_out = ", ".join(condition.except_rules)
+            yield f'Condition "{condition.name}" is not evaluated under {left_out}.'
     if device.interpolate_distance:
         yield "The ISED tables are interpolated in distance, as `interpolate_distance` asks."

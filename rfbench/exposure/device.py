@@ -142,6 +142,7 @@ class Condition:
     body: Body = "trunk"
     population: Population = "general"
     transmitters: frozenset[str] | None = None  # None: all of them
+    except_rules: tuple[str, ...] = ()  # rule sets under which this use is not evaluated
 
     def includes(self, transmitter: Transmitter) -> bool:
         return self.transmitters is None or transmitter.name in self.transmitters

@@ -1,0 +1,49 @@
+"""`rfbench evaluate`: the exposure of declared values."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rfbench.cli.options import exit_for, json_option, print_json
+from rfbench.cli.table_options import table_options
+
+if TYPE_CHECKING:
+    from rfbench.inputs.table import TableOptions
+
+
+@click.command("evaluate")
+@click.argument("file", type=click.Path(path_type=Path), required=False)
+@click.option(
+    "--rules",
+    metavar="ID",
+    multiple=True,
+    help="fcc, fcc-v06, ised-6, ised-5, sc6-2009 or eu. Repeatable. Default: the file's, else fcc.",
+)
+@click.option("--explain", is_flag=True, help="Show the working of every check.")
+@json_option
+@table_options
+def command(
+    file: Path | None, rules: tuple[str, ...], explain: bool, as_json: bool, options: "TableOptions"
+) -> None:
+    """Evaluate declared values: a device file, a table, or options alone.
+
+    FILE is a device file, or a table (XLSX or delimited text) which the options complete.
+    With no file, the options describe one transmitter:
+
+    \b
+      rfbench evaluate --frequency 2402-2480MHz --power 2.6dBm \\
+                       --gain 0dBi --distance 5mm
+    """
+    from dataclasses import asdict
+
+    from rfbench.workflows.evaluate import evaluate
+
+    assessment = evaluate(file, rules, options=options)
+    if as_json:
+        print_json(asdict(assessment))
+    else:
+        from rfbench.cli.assessment_view import show_assessment
+
+        show_assessment(assessment, explain=explain)
+    exit_for(assessment.verdict)

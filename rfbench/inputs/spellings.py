@@ -1,0 +1,107 @@
+"""A device file's quantities, in the spellings that labs use in their tables."""
+
+import re
+from typing import NamedTuple
+
+from rfbench.errors import InputError
+from rfbench.exposure.device import Band
+from rfbench.exposure.method import CLOSEST_MM
+from rfbench.inputs.grid import Cell
+from rfbench.inputs.table.cells import Figure, Notation, in_range, read_duty, read_figures
+from rfbench.inputs.table.entries import agree
+from rfbench.inputs.table.headings import Role
+from rfbench.rf import quantities
+from rfbench.rf.conversions import ratio_to_db
+from rfbench.rf.quantities import Kind, normalise, parse, parse_band_mhz
+
+# What makes a quantity more than a number and its unit: 8±1, 1.995(3dBi), <5, d=0.2m, 7 x 10-7.
+_DECORATED = re.compile(r"[±(<>≤≥=;]|\+ ?/? ?-|\d ?[x×] ?10")
+
+
+class Level(NamedTuple):
+    """A power in mW or a field in dBuV/m, and what was written beside it."""
+
+    value: float
+    tolerance_db: float | None = None
+    distance_mm: float | None = None
+
+
+def band(text: object) -> Band:
+    return Band(*parse_band_mhz(text))
+
+
+def power(text: object) -> Level:
+    return _level(str(text), quantities.POWER_MW, Role.POWER)
+
+
+def field(text: object) -> Level:
+    level, at, place = str(text).partition("@")
+    distance_mm = parse(place, quantities.DISTANCE_MM) if at else None
+    return _level(level, quantities.FIELD_DBUV_M, Role.FIELD)._replace(distance_mm=distance_mm)
+
+
+def gains_dbi(text: object) -> tuple[float, ...]:
+    """One gain, or a list with one for each chain."""
+    if text == []:
+        raise InputError('[] holds no gain. Write it like "2 dBi".')
+    return tuple(map(_gain_dbi, text if isinstance(text, list) else [text]))
+
+
+def distance_mm(text: object) -> float:
+    if not _DECORATED.search(normalise(str(text))):
+        return parse(text, quantities.DISTANCE_MM)
+    figure = _figure(str(text), Role.DISTANCE)
+    if figure.bound != "<":
+        return figure.value
+    if figure.value > CLOSEST_MM:
+        raise InputError(f'"{text}" leaves the worst case open. Write the least distance.')
+    return 0.0
+
+
+def tolerance_db(text: object) -> float:
+    return _db(_figure(str(text), Role.TOLERANCE).value)
+
+
+def loss_db(text: object) -> float:
+    loss = parse(text, quantities.RATIO_DB)
+    if loss < 0:
+        raise InputError(f'"{text}" is negative. Write a loss with no minus sign.')
+    return loss
+
+
+def duty(text: object) -> float:
+    """A percentage, or a fraction such as 1/4 or 1:8."""
+    if not re.search("[/:]", normalise(str(text)).replace("⁄", "/")):
+        return parse(text, quantities.FRACTION)
+    cell = Cell(normalise(str(text)).replace("⁄", "/"), "")
+    return in_range(read_duty(cell, (), Notation()), Role.DUTY, cell).value
+
+
+def _level(text: str, kind: Kind, role: Role) -> Level:
+    if not _DECORATED.search(normalise(text)):
+        return Level(parse(text, kind))
+    figure = _figure(text, role)
+    return Level(figure.value, None if figure.plus is None else _db(figure.plus))
+
+
+def _gain_dbi(text: object) -> float:
+    if not _DECORATED.search(normalise(str(text))):
+        return parse(text, quantities.GAIN_DBI)
+    figure = _figure(str(text), Role.GAIN)
+    return _db(figure.value * (figure.plus or 1))
+
+
+def _figure(text: str, role: Role) -> Figure:
+    """The first figure with a unit. A second may only repeat it in another unit."""
+    cell = Cell(text, "")
+    figures = read_figures(cell, role, (), Notation())
+    first = min(figures, key=lambda figure: figure.unit == "numeric")
+    if not all(agree(first.span, figure.span) for figure in figures):
+        raise InputError(f'"{text}" holds figures that differ. Write the one that is right.')
+    if first.bound == ">" and role is not Role.DISTANCE:
+        raise InputError(f'"{text}" leaves the worst case open. Write the greatest value.')
+    return in_range(first, role, cell)
+
+
+def _db(ratio: float) -> float:
+    return round(ratio_to_db(ratio), 12)  # so that 1 dB is 1 again, after its trip as a ratio

@@ -1,0 +1,200 @@
+"""A `[[transmitter]]` table of a device file."""
+
+from collections.abc import Callable
+from typing import Annotated, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, StrictBool, StrictInt, model_validator
+
+from rfbench.errors import InputError
+from rfbench.exposure.device import (
+    Band,
+    Body,
+    DeclaredPower,
+    Evaluated,
+    Population,
+    PowerKind,
+    Transmitter,
+)
+from rfbench.exposure.power import burst_duty
+from rfbench.inputs import spellings
+from rfbench.inputs.spellings import Level
+from rfbench.rf import quantities
+from rfbench.rf.conversions import dbm_to_mw, field_to_eirp_dbm
+from rfbench.rf.fields import Section, quantity
+
+SLOTS_IN_A_FRAME = 8
+
+
+def _words(text: object) -> object:
+    return quantities.normalise(text).lower() if isinstance(text, str) else text
+
+
+def one_or_more(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+def _spelt(read: Callable[[object], object]) -> PlainValidator:
+    return PlainValidator(lambda text: read(text))
+
+
+Name = Annotated[str, Field(min_length=1)]
+Distance = Annotated[float, _spelt(spellings.distance_mm)]
+BodyPart = Annotated[Body, BeforeValidator(_words)]
+Tier = Annotated[Population, BeforeValidator(_words)]
+_Power = Annotated[Level, _spelt(spellings.power)]
+_Frequency = Annotated[float, quantity(quantities.FREQUENCY_MHZ)]
+_Duty = Annotated[float, _spelt(spellings.duty)]
+_Time = Annotated[float, quantity(quantities.TIME_S)]
+_Sar = Annotated[float, quantity(quantities.SAR_W_KG)]
+
+
+class EvaluatedSection(Section):
+    condition: str = ""
+    source: str = ""
+    sar_1g: _Sar | None = None
+    sar_10g: _Sar | None = None
+    power_density: Annotated[float, quantity(quantities.DENSITY_W_M2)] | None = None
+    e_field: Annotated[float, quantity(quantities.E_FIELD_V_M)] | None = None
+    h_field: Annotated[float, quantity(quantities.H_FIELD_A_M)] | None = None
+
+    @model_validator(mode="after")
+    def _has_a_result(self) -> Self:
+        if not self.model_fields_set - {"condition", "source"}:
+            raise InputError("it has no result. Give sar_1g, sar_10g, power_density or the fields.")
+        return self
+
+    def result(self) -> Evaluated:
+        return Evaluated(
+            condition=self.condition,
+            source=self.source,
+            sar_1g_w_kg=self.sar_1g,
+            sar_10g_w_kg=self.sar_10g,
+            power_density_w_m2=self.power_density,
+            e_field_v_m=self.e_field,
+            h_field_a_m=self.h_field,
+        )
+
+
+class TransmitterSection(Section):
+    name: Name
+    radio: Name | None = None
+    frequency: Annotated[Band, _spelt(spellings.band)]
+    channels: Annotated[tuple[_Frequency, ...], BeforeValidator(one_or_more)] = ()
+    bandwidth: _Frequency | None = None
+    power: _Power | None = None
+    eirp: _Power | None = None
+    erp: _Power | None = None
+    field: Annotated[Level, _spelt(spellings.field)] | None = None
+    field_distance: Annotated[float, quantity(quantities.DISTANCE_MM)] | None = None
+    tolerance: Annotated[float, _spelt(spellings.tolerance_db)] | None = None
+    gain: Annotated[tuple[float, ...], _spelt(spellings.gains_dbi)] = ()
+    loss: Annotated[float, _spelt(spellings.loss_db)] = 0.0
+    chains: Annotated[StrictInt, Field(ge=1, le=1024)] | None = None
+    correlated: StrictBool | None = None
+    short_antenna: StrictBool = False
+    duty: _Duty | None = None
+    slots: Annotated[StrictInt, Field(ge=1, le=SLOTS_IN_A_FRAME)] | None = None
+    on_time: _Time | None = None
+    period: _Time | None = None
+    test_duty: _Duty | None = None
+    distance: Distance | None = None
+    body: BodyPart | None = None
+    population: Tier | None = None
+    ground_reflection: StrictBool | None = None
+    nerve_stimulation_assessed: StrictBool = False
+    evaluated: Annotated[tuple[EvaluatedSection, ...], BeforeValidator(one_or_more)] = ()
+
+    def transmitter(self, *, ground_reflection: bool) -> Transmitter:
+        """`ground_reflection` is the device's, which holds unless this table has its own."""
+        for channel_mhz in self.channels:
+            if channel_mhz not in self.frequency:
+                raise InputError(
+                    f"channel {channel_mhz:.10g} MHz is outside its band, {self.frequency}. "
+                    "Correct the channel or the frequency."
+                )
+        power, tolerance_db = self._power()
+        duty, duty_basis = self._duty()
+        return Transmitter(
+            name=self.name,
+            radio=self.radio or self.name,
+            band=self.frequency,
+            channels_mhz=tuple(dict.fromkeys(self.channels)),
+            bandwidth_mhz=self.bandwidth,
+            power=power,
+            tolerance_db=tolerance_db,
+            gain_dbi=max(self.gain, default=None),
+            loss_db=self.loss,
+            chains=self._chains(power),
+            chain_gains_dbi=self.gain if len(set(self.gain)) > 1 else (),
+            correlated=self.correlated is not False,
+            short_antenna=self.short_antenna,
+            duty=duty,
+            duty_basis=duty_basis,
+            test_duty=self.test_duty,
+            distance_mm=self.distance,
+            body=self.body,
+            population=self.population,
+            ground_reflection=(
+                ground_reflection if self.ground_reflection is None else self.ground_reflection
+            ),
+            nerve_stimulation_assessed=self.nerve_stimulation_assessed,
+            evaluated=tuple(section.result() for section in self.evaluated),
+        )
+
+    def _at_most_one(self, *keys: str) -> None:
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise InputError(f"{' and '.join(given)} state the same thing. Keep one.")
+
+    def _power(self) -> tuple[DeclaredPower | None, float | None]:
+        self._at_most_one("power", "eirp", "erp", "field")
+        if self.field is None and self.field_distance is not None:
+            raise InputError("field_distance has no use without field. Add that, or remove it.")
+        levels: dict[PowerKind, Level | None] = {
+            "conducted": self.power,
+            "eirp": self.eirp,
+            "erp": self.erp,
+            "field": self.field,
+        }
+        for kind, level in levels.items():
+            if level is not None:
+                power = self._field(level) if kind == "field" else DeclaredPower(kind, level.value)
+                return power, _once("tolerance", level.tolerance_db, self.tolerance)
+        return None, self.tolerance
+
+    def _field(self, level: Level) -> DeclaredPower:
+        distance_mm = _once("field_distance", level.distance_mm, self.field_distance)
+        if not distance_mm:
+            raise InputError('field needs the distance of its measurement: field_distance = "3 m".')
+        eirp_mw = dbm_to_mw(field_to_eirp_dbm(level.value, distance_mm / 1000))
+        return DeclaredPower("field", eirp_mw, level.value, distance_mm)
+
+    def _duty(self) -> tuple[float, str]:
+        self._at_most_one("duty", "slots", "on_time")
+        if (self.on_time is None) != (self.period is None):
+            raise InputError("on_time and period go together. Give both.")
+        if self.on_time is not None and self.period is not None:
+            if self.on_time > self.period:
+                raise InputError("on_time is longer than period. Correct one of them.")
+            basis = f"on for {self.on_time:g} s in {self.period:g} s, in the worst averaging window"
+            return burst_duty(self.on_time, self.period, self.frequency), basis
+        if self.slots is not None:
+            return self.slots / SLOTS_IN_A_FRAME, f"{self.slots} of {SLOTS_IN_A_FRAME} time slots"
+        return self.duty or 1.0, ""
+
+    def _chains(self, power: DeclaredPower | None) -> int:
+        chains = self.chains or max(len(self.gain), 1)
+        if len(self.gain) not in (0, 1, chains):
+            raise InputError(f"gain lists {len(self.gain)} antennas for {chains} chains.")
+        # Array gain raises an EIRP, but lowers a conducted power that is derived from one.
+        if chains > 1 and self.correlated is None and (power is None or power.kind != "conducted"):
+            raise InputError("say whether the chains are correlated: correlated = true or false.")
+        return chains
+
+
+def _once(key: str, beside_level: float | None, own_line: float | None) -> float | None:
+    if beside_level is None:
+        return own_line
+    if own_line not in (None, beside_level):
+        raise InputError(f"{key} is given twice, with different values. Keep one.")
+    return beside_level

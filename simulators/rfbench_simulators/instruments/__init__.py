@@ -1,0 +1,1 @@
+"""The instruments: what each family understands and how it answers."""

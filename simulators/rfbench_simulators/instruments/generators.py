@@ -1,0 +1,89 @@
+"""Signal generators: R&S SMB100A and SMA100B, and Keysight MXG."""
+
+from dataclasses import dataclass
+
+from rfbench_simulators.instruments.scpi import ScpiInstrument
+from rfbench_simulators.instruments.syntax import SWITCH, Number
+from rfbench_simulators.world.scene import Signal
+
+SETTLING_S = 5e-3
+
+
+@dataclass
+class GeneratorSettings:
+    connector_dbm: float
+    frequency_hz: float = 1e9
+    offset_db: float = 0.0
+    output_on: bool = False
+    modulation_on: bool = True
+
+    @property
+    def level_dbm(self) -> float:
+        return self.connector_dbm + self.offset_db
+
+    @level_dbm.setter
+    def level_dbm(self, level_dbm: float) -> None:
+        self.connector_dbm = level_dbm - self.offset_db
+
+
+class Generator(ScpiInstrument):
+    state: GeneratorSettings
+    frequency: Number
+    level: Number
+    preset_dbm: float
+    limit_dbm = 30.0  # outlives a preset
+
+    @property
+    def output_on(self) -> bool:
+        self.clock.catch_up()
+        return self.state.output_on
+
+    def leave_offset(self, offset_db: float) -> None:
+        """Leave a level offset in place, as the last user might have."""
+        self.state.offset_db = offset_db
+
+    def reset(self) -> None:
+        self.state = GeneratorSettings(self.preset_dbm)
+        self.changed("")
+
+    def changed(self, attribute: str) -> None:
+        state = self.state
+        carrier = Signal(state.frequency_hz, 10 ** (min(state.connector_dbm, self.limit_dbm) / 10))
+        self.scene.generator_outputs[self.name] = carrier if state.output_on else None
+        self.done_s = self.clock.now_s() + SETTLING_S
+
+    def declare(self) -> None:
+        self.setting("[SOURce#:]FREQuency[:CW|FIXed]", "frequency_hz", self.frequency)
+        self.setting("[SOURce#:]POWer[:LEVel][:IMMediate][:AMPLitude]", "level_dbm", self.level)
+        self.setting("OUTPut#[:STATe]", "output_on", SWITCH)
+
+
+class Smb100a(Generator):
+    identity = "Rohde&Schwarz,SMB100A,1406.6000k02/{serial},3.1.19.15-3.20.390.24"
+    error_names_command = True
+    frequency = Number(9e3, 6e9, "HZ", strict=True)
+    level = Number(-145, 30, "DBM", strict=True)
+    preset_dbm = -30.0
+
+    def declare(self) -> None:
+        super().declare()
+        self.setting("[SOURce#:]POWer:POWer", "connector_dbm", self.level)
+        self.setting("[SOURce#:]POWer:LIMit[:AMPLitude]", "limit_dbm", self.level, lambda _: self)
+        self.setting("[SOURce#:]MODulation[:ALL][:STATe]", "modulation_on", SWITCH)
+
+
+class Sma100b(Smb100a):
+    identity = "Rohde&Schwarz,SMA100B,1419.8888K02/{serial},4.70.205.20"
+    frequency = Number(8e3, 20e9, "HZ", strict=True)
+
+
+class Mxg(Generator):
+    identity = "Agilent Technologies, N5182A, {serial}, A.01.86"
+    no_error = '+0,"No error"'
+    frequency = Number(100e3, 6e9, "HZ")
+    level = Number(-110, 20, "DBM")
+    preset_dbm = -110.0
+
+    def declare(self) -> None:
+        super().declare()
+        self.setting("OUTPut:MODulation[:STATe]", "modulation_on", SWITCH)

@@ -1,0 +1,139 @@
+"""Keysight X-series, in swept SA mode."""
+
+import numpy as np
+
+from rfbench_simulators.instruments.analyzer import Analyzer, ReferenceLevel, decades
+from rfbench_simulators.instruments.instrument import Answer
+from rfbench_simulators.instruments.syntax import SWITCH, Bandwidth, Choice, Number, Text, keywords
+
+E24 = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3)
+E24 += (3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1)
+FILTERS_HZ = (*decades(E24, 1, 3e6), 4e6, 5e6, 6e6, 8e6)
+
+DETECTORS = Choice(
+    {
+        "NORMal": "normal",
+        "AVERage": "average",
+        "POSitive": "peak",
+        "SAMPle": "sample",
+        "NEGative": "negative",
+    }
+)
+TYPES = Choice({"WRITe": "write", "AVERage": "average", "MAXHold": "max", "MINHold": "min"})
+LEGACY_MODES = Choice({**TYPES.meanings, "VIEW": "view", "BLANk": "blank"})
+SCALES = Choice({"LOG": "log", "RMS": "power", "SCALar": "voltage"})
+TRIGGERS = Choice(
+    {
+        "IMMediate": "free",
+        "VIDeo": "video",
+        "RFBurst": "power",
+        "EXTernal1": "external",
+        "EXTernal2": "external",
+        "LINE": "free",
+    }
+)
+SLOPES = Choice({"POSitive": True, "NEGative": False})
+UNITS = keywords("DBM", "DBMV", "DBUV", "DBUA", "V", "W", "A")
+FORMATS = Choice(
+    {"ASCii,8": "ascii", "ASCii": "ascii", "REAL,32": "f4", "REAL,64": "f8", "INTeger,32": "i4"}
+)
+BYTE_ORDERS = Choice({"NORMal": ">", "SWAPped": "<"})
+MARKER_MODES = Choice({"POSition": True, "OFF": False})
+
+
+class XSeries(Analyzer):
+    identity = "Keysight Technologies,N9020A,{serial},A.25.05"
+    no_error = '+0,"No error"'
+    top_hz = 26.5e9
+    narrowest_span_hz = 10.0
+    preset_points = 1001
+    trace_count = 6
+    noise_figure_db = 22.0
+    rbw = Bandwidth(FILTERS_HZ)
+    vbw = Bandwidth((*FILTERS_HZ, 50e6))
+    attenuation = Number(0, 70, "DB", step=2)
+    longest_sweep_s = 4000.0
+
+    def preset(self) -> None:
+        self.state.sweep_count = 100
+        self.state.byte_order = ">"
+        self.state.offset_on = self.state.trigger_delay_on = False
+        for trace in self.state.traces[1:]:
+            trace.mode, trace.updating = "write", False
+
+    def sweeps(self) -> int:
+        counted = any(trace.updating and trace.mode != "write" for trace in self.state.traces)
+        return super().sweeps() if counted else 1
+
+    def changed(self, attribute: str) -> None:
+        if attribute == "offset_db":
+            self.state.offset_on = True
+        super().changed(attribute)
+
+    def declare(self) -> None:
+        super().declare()
+        self.declare_bandwidths("BANDwidth|BWIDth")
+        self.declare_power_node()
+        self.action("SYSTem:PRESet", self.reset)
+        self.action("CONFigure:SANalyzer", self.reset)
+        self.inert("INSTrument[:SELect]", keywords("SA"), "SA")
+        level = "DISPlay:WINDow#:TRACe:Y[:SCALe]:RLEVel"
+        self.setting(level, "input_reference_dbm", ReferenceLevel(self, -170, 30))
+        self.setting(f"{level}:OFFSet", "offset_db", Number(-327.6, 327.6, "DB"))
+        self.setting(f"{level}:OFFSet:STATe", "offset_on", SWITCH)
+        self.inert("[SENSe:]POWer[:RF]:GAIN:BAND", keywords("LOW", "FULL"), "LOW")
+        self.setting("UNIT:POWer", "unit", UNITS)
+        self.query("STATus:QUEStionable:INTegrity:CONDition", self._integrity)
+        self._declare_sweep()
+        self._declare_results()
+
+    def _declare_sweep(self) -> None:
+        self.setting("[SENSe:]DETector:TRACe<n>", "detector", DETECTORS, self.trace)
+        self.setting("TRACe<n>:TYPE", "mode", TYPES, self.trace)
+        self.setting("TRACe<n>:MODE", "mode", LEGACY_MODES, self.trace)
+        self.setting("TRACe<n>:UPDate[:STATe]", "updating", SWITCH, self.trace)
+        self.inert("TRACe<n>:DISPlay[:STATe]", SWITCH, True)
+        self.setting("[SENSe:]AVERage:TYPE", "average_scale", SCALES)
+        self.setting("[SENSe:]AVERage:COUNt", "sweep_count", Number(1, 10_000, step=1))
+        self.setting("[SENSe:]SWEep:POINts", "points", Number(1, 100_001, step=1))
+        self.inert("[SENSe:]SWEep:TYPE", keywords("SWEep", "FFT"), "SWE")
+        self.action("ABORt", self.abort)
+        trigger = "TRIGger[:SEQuence]"
+        self.setting(f"{trigger}:SOURce", "trigger", TRIGGERS)
+        self.setting(f"{trigger}:VIDeo:LEVel", "video_level_dbm", Number(-170, 30, "DBM"))
+        self.setting(f"{trigger}:VIDeo:SLOPe", "trigger_rising", SLOPES)
+        self.setting(f"{trigger}:VIDeo:DELay", "trigger_delay_s", Number(-0.15, 0.5, "S"))
+        self.setting(f"{trigger}:VIDeo:DELay:STATe", "trigger_delay_on", SWITCH)
+        self.inert(f"{trigger}:EXTernal<n>:LEVel", Number(-5, 5, "V"), 1.2)
+
+    def _declare_results(self) -> None:
+        self.setting("FORMat[:TRACe][:DATA]", "data_format", FORMATS)
+        self.setting("FORMat:BORDer", "byte_order", BYTE_ORDERS)
+        self.query_with(
+            "TRACe[:DATA]", self.trace_names(), lambda n: self.encode(self.levels(n), "%.5E")
+        )
+        self.numbered_query("FETCh:SANalyzer<n>", self._fetch_pairs)
+        self.numbered_query("READ:SANalyzer<n>", self._read_pairs)
+        self.setting("CALCulate:MARKer<n>:MODE", "on", MARKER_MODES, self.marker)
+        self.numbered_action("CALCulate:MARKer<n>:MAXimum", self.find_peak)
+        self.action_with("MMEMory:STORe:SCReen", Text(), self.save_screen)
+        self.inert("MMEMory:STORe:SCReen:THEMe", keywords("TDColor"), "TDC")
+        self.query_with("MMEMory:DATA", Text(), self.read_file)
+
+    def _fetch_pairs(self, number: int) -> Answer:
+        self.wait()
+        pairs = np.column_stack([self.state.x_values(), self.levels(number)])
+        return self.encode(pairs.ravel(), "%.9E")
+
+    def _read_pairs(self, number: int) -> Answer:
+        self.start()
+        if self.state.continuous:
+            self.continue_sweeping()
+        return self._fetch_pairs(number)
+
+    def _integrity(self) -> str:
+        self.refresh()
+        uncalibrated = self.state.smearing > 1.001
+        stale = not self.trace(1).holds
+        overload = self.overload
+        return str(uncalibrated << 3 | overload.mixer << 4 | overload.reference << 5 | stale << 12)

@@ -1,0 +1,1 @@
+"""The loopback servers that carry messages to the instruments."""

@@ -9,6 +9,7 @@ import click
 
 from rfbench.cli.options import console, json_option, print_json, table
 from rfbench.cli.table_options import table_options
+from rfbench.errors import InputError
 
 if TYPE_CHECKING:
     from rich.table import Table
@@ -19,10 +20,15 @@ if TYPE_CHECKING:
 
 @click.command("audit")
 @click.argument("file", type=click.Path(path_type=Path))
-@click.option("--rules", metavar="ID", help="The rule set that the table follows. Default: fcc.")
+@click.option(
+    "--rules",
+    metavar="ID",
+    multiple=True,
+    help="The rule set that the table follows. Default: fcc.",
+)
 @table_options
 @json_option
-def command(file: Path, rules: str | None, options: "TableOptions", as_json: bool) -> None:
+def command(file: Path, rules: tuple[str, ...], options: "TableOptions", as_json: bool) -> None:
     """Check the printed numbers of an exhibit's table.
 
     Recomputes the results, limits and verdicts in FILE (XLSX or delimited text), and names the
@@ -32,7 +38,9 @@ def command(file: Path, rules: str | None, options: "TableOptions", as_json: boo
     from rfbench.inputs.text import read_bytes
     from rfbench.workflows.audit import audit_table
 
-    audit = audit_table(read_bytes(file), str(file), rules or DEFAULT_RULES, options)
+    if len(rules) > 1:
+        raise InputError("An audit follows one rule set. Run it once for each --rules.")
+    audit = audit_table(read_bytes(file), str(file), rules[0] if rules else DEFAULT_RULES, options)
     if as_json:
         print_json(asdict(audit))
     else:

@@ -64,7 +64,7 @@ _TOLERANCE = Kind(
 _LOSS = Kind("loss", {"dB": _level()}, 1, 1e20, "from 0 to 200 dB, with no minus sign")
 _DUTY = Kind(
     "duty cycle",
-    {"%": lambda percent: float(percent / 100), "numeric": float},
+    {"%": lambda percent: float(percent / 100), "numeric": float, "dB": _level()},
     quantities.FRACTION.lowest,
     1,
     quantities.FRACTION.sensible,

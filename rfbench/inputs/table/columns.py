@@ -37,6 +37,7 @@ DIRECTIONAL = r"directional|total|composite|combined"
 NET_OF_LOSS = r"minus|net|(incl|with|after).*(loss|cable)"
 
 _STAGED_ROLES = {stage.value: stage for stage in (Stage.TARGET, Stage.MAXIMUM, Stage.AVERAGED)}
+_MULTIPLIER = r"factor|reflect|mimo|stream|chain|array|beamform|correction|offset"
 _CELL_UNIT = re.compile(r"\d ?([a-z%][a-z/^2 ]*)\)?$")
 _FIRST_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _LARGEST_USUAL_TOLERANCE_DB = 3
@@ -100,7 +101,7 @@ class Choices:
 
 def settle_columns(block: Block, choices: Choices, has_frequency: bool) -> list[Column]:
     """`has_frequency`: an option gives it, so that a band's name need not stand in."""
-    width = max(len(block.headings), *map(len, block.rows))
+    width = max(map(len, [block.headings, *block.rows]))
     texts = [_texts(block, index) for index in range(width)]
     headings = block.headings + [""] * (width - len(block.headings))
     columns = [_column(n, heading, texts[n], choices) for n, heading in enumerate(headings)]
@@ -149,7 +150,8 @@ def _column(index: int, text: str, texts: list[str], choices: Choices) -> Column
             return replace(column, role=kind, stage=_STAGED_ROLES[role], chosen=True)
         if _is_called(column, typed):
             return replace(column, role=Role(role), chosen=True)
-    if not heading.units and (unit := _unit_of(column, texts)):
+    unit = _unit_of(column, texts)
+    if not heading.units and read_heading(unit).is_only_a_unit:
         column = replace(column, role=read_heading(f"{text} ({unit})").role)
     return _by_cells(column, texts)
 
@@ -243,11 +245,27 @@ def _among_others(
         outranked = any(rival.heading.says(DIRECTIONAL) for rival in rivals)
         repeats = heading.says(NET_OF_LOSS) and any(not r.heading.says(NET_OF_LOSS) for r in rivals)
         role = Role.IGNORE if outranked or repeats else role
+    elif role is Role.POWER and Role.LIMIT in roles and _picks_a_power(column, columns, texts):
+        role = Role.VALUE
     elif role is Role.DISTANCE and heading.says("calc") and rivals:
         role = Role.MIN_DISTANCE
     elif role is None and column is columns[0] and roles.isdisjoint(NAMES - {Role.LABEL}):
         role = Role.MODE if any(not starts_with_figure(text) for text in own) else None
     return replace(column, role=role)
+
+
+def _picks_a_power(column: Column, columns: list[Column], texts: list[list[str]]) -> bool:
+    """Whether it repeats the conducted or the radiated power, as the one held against the limit."""
+    before = [other for other in columns if other.index < column.index and other.role in POWERS]
+    alike = [other for other in before if other.units == column.units]
+    repeated = {text for other in alike for text in texts[other.index]}
+    roles = {other.role for other in before}
+    return (
+        Role.POWER in roles
+        and len(roles) > 1
+        and not column.heading.says("conducted|tune")
+        and repeated.issuperset(texts[column.index])
+    )
 
 
 def _refuse_unknown(column: Column, texts: list[str]) -> None:
@@ -257,11 +275,11 @@ def _refuse_unknown(column: Column, texts: list[str]) -> None:
     unit = _unit_of(column, texts)
     if not column.heading.text and column.index > 0:
         problem = "has figures but no heading. Check the row for a stray delimiter, or give"
-    elif unit.startswith("db") or is_power_unit(unit):
+    elif unit.startswith("db") or is_power_unit(unit) or column.heading.says(_MULTIPLIER):
         problem = "could bear on the exposure, and rfbench does not know the heading. Give"
     else:
         return
     raise InputError(
         f'{column} {problem} --column "ROLE={column.handle}", with a role such as power, '
-        "tolerance, gain, loss or ignore."
+        "tolerance, gain, antennas or ignore."
     )

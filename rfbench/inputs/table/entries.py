@@ -22,6 +22,10 @@ from rfbench.inputs.table.options import TableOptions, flag
 # Two printed figures this close are one value: 27 dBm is written 500 mW, and pi 3.14.
 SAME = 1.006
 
+_HOLD_AT_A_DISTANCE = {
+    Role.FIELD_DISTANCE: (Role.FIELD,),
+    Role.DISTANCE: (Role.DENSITY, Role.VALUE, Role.LIMIT),
+}
 _AFTER_AT = {
     Role.FREQUENCY: re.compile(r"@\s*(\d.*z|\d.*[㎒㎓])", re.IGNORECASE),
     Role.FIELD_DISTANCE: re.compile(r"@\s*(\d.*m\w*)", re.IGNORECASE),
@@ -133,11 +137,7 @@ class Record:
                     return column, found[1]
         for column in self.columns:
             heading = column.heading
-            measured_at = column.role is Role.FIELD
-            used_at = column.role in (Role.DENSITY, Role.VALUE, Role.LIMIT)
-            if heading.distance and {Role.FIELD_DISTANCE: measured_at, Role.DISTANCE: used_at}.get(
-                role
-            ):
+            if heading.distance and column.role in _HOLD_AT_A_DISTANCE.get(role, ()):
                 return column, heading.distance
             if role is Role.TOLERANCE and heading.tolerance and column.role in POWERS:
                 return column, heading.tolerance

@@ -88,10 +88,11 @@ _ROLES = [
         (Role.MARGIN, r"margin"),
         (Role.RATIO, r"(?<!gain )(?<!duty )\bratio|(^|percent\w* |fraction )of (the )?(limit|mpe)"),
         (Role.VERDICT, r"verdict|pass fail|conclusion|judge?ment|required$|(below|within) limit"),
-        (Role.VALUE, r"calc\w* (\w+ )?threshold|compared"),
+        (Role.VALUE, r"calc\w* (\w+ )?threshold|compared|(greater|higher) of|whichever"),
         (Role.LIMIT, r"limit|threshold|\bp ?th\b|allow|permissible"),
         (Role.DENSITY, r"density|^pd\b|^s$|\bmpe\b"),
         (Role.ANTENNAS, r"(number|no|num) (of )?(tx )?(ant|chain)|^(tx )?(chains|antennas|ntx)$"),
+        (Role.ANTENNAS, r"(ant\w*|chain) (count|qty|quantity)|(number|no) of (tx|transmitters)$"),
         (Role.FIELD_DISTANCE, r"(measur\w+|field( strength)?) distance"),
         (Role.DISTANCE, r"distance|separation|^(dist|[dr])$"),
         (Role.EIRP, r"\be ?i ?r ?p\b"),
@@ -181,8 +182,8 @@ def _role_of(words: str, units: tuple[str, ...]) -> Role | None:
             return Role.FIELD
     if role in (None, Role.LABEL) and unit in ("dbi", "dbd", "numeric"):
         return Role.GAIN
-    if role in (Role.LABEL, Role.MODE) and unit.endswith("hz"):
-        return Role.FREQUENCY if role is Role.LABEL else role
+    if role is Role.LABEL and unit.endswith("hz"):
+        return Role.FREQUENCY
     names_a_power = re.search(r"measured|output|peak|average|max|total|^(ant|chain)", words)
     if role in (None, Role.DUTY) and is_power_unit(unit) and (role or names_a_power):
         return Role.POWER
@@ -190,12 +191,14 @@ def _role_of(words: str, units: tuple[str, ...]) -> Role | None:
 
 
 def _stage_of(words: str) -> Stage:
+    if re.search(r"without|exclud|before", words):
+        return Stage.MEASURED
     if re.search(r"(time|frame) averag|source based|duty", words):
         return Stage.AVERAGED
     if re.search(rf"(max|incl|with|adjust|after|plus|upper).*({_TUNE_UP}|toler)", words):
         return Stage.MAXIMUM
     if re.search(rf"{_TUNE_UP}.*max|for tolerance|power tolerance", words):
         return Stage.MAXIMUM
-    if re.search(rf"{_TUNE_UP}|target|nominal|rated|declared|tolerance", words):
+    if re.search(rf"{_TUNE_UP}|target|nominal|\brated|declared|tolerance", words):
         return Stage.TARGET
     return Stage.MEASURED

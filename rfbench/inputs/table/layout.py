@@ -14,7 +14,11 @@ from rfbench.rf.quantities import normalise
 Cells = tuple[Cell, ...]
 
 _BLANK = Cell("", "")
-_NUMBER_CELL = re.compile(r"[<>≤≥±~(+\- ]*[.,]?\d[\d.,e±~+\- ]*(?:[a-z%/]{1,6}\^?2?\)?)?")
+_LONGEST_LIST = 2000  # rows; a longer grid has its headings across the page
+_WORD = re.compile(r"[^\W\d_]+")
+_WORD_IN_A_FIGURE = re.compile(
+    r"[kmg]?hz|db\w*|[kmun]?w|watts?|[mc]?m|[mu]?v|inch(es)?|ft|to|max|[dex]"
+)
 _REMARK = re.compile(r"#|\*|(?:notes?|remarks?|conclusions?|where)\b ?\d* ?(?:[:.]|$)", re.I)
 _LABELLED = re.compile(r"([^:=]+)[:=]\s*(\S.*)", re.DOTALL)
 
@@ -25,7 +29,7 @@ class Block:
 
     headings: list[str]
     place: str
-    rows: list[Cells] = field(default_factory=list)
+    rows: list[Cells] = field(default_factory=list)  # an empty one where text comes between
 
 
 @dataclass
@@ -38,7 +42,7 @@ def find_tables(grid: Grid, name: str, named: Sequence[str]) -> Layout:
     """`named` are headings that the user has given a role, and that we may not know."""
     rows = [row for row in grid.rows if row]
     known = frozenset(map(plain, named))
-    listed = [_as_label_and_values(row, grid.delimiter) for row in rows]
+    listed = _as_labels_and_values(rows, grid.delimiter)
     down = len(_roles([row[0] for row in listed if len(row) > 1], known))
     across = max((len(_roles(row, known)) for row in rows[:200] if not _numbers(row)), default=0)
     if down >= 2 and down > across:
@@ -68,7 +72,9 @@ def _roles(cells: Sequence[Cell], known: frozenset[str]) -> set[str]:
 
 
 def _is_number(cell: Cell) -> bool:
-    return cell.is_number or _NUMBER_CELL.fullmatch(normalise(cell.text[:200]).lower()) is not None
+    """Figures and their units alone: "2402 to 2480 MHz", but not "10-g limit" or "802.11b"."""
+    text = normalise(cell.text[:200]).lower()
+    return starts_with_figure(text) and all(map(_WORD_IN_A_FIGURE.fullmatch, _WORD.findall(text)))
 
 
 def _numbers(row: Cells) -> int:
@@ -101,6 +107,8 @@ def _read_across(rows: list[Cells], name: str, known: frozenset[str]) -> Layout:
             header.append(row)
             layout.blocks[-1].headings = _joined(header)
         elif _is_header(row, below, known):
+            if header and not any(layout.blocks[-1].rows):
+                layout.text += header
             header = [row]
             layout.blocks.append(Block(_joined(header), place_of(row)))
         elif header and not _is_text(row):
@@ -113,7 +121,12 @@ def _read_across(rows: list[Cells], name: str, known: frozenset[str]) -> Layout:
             )
         else:
             layout.text.append(row)
-    layout.blocks = [part for block in layout.blocks if block.rows for part in _side_by_side(block)]
+            if header:
+                layout.blocks[-1].rows.append(())
+    if header and not any(layout.blocks[-1].rows):
+        layout.text += header
+    blocks = [block for block in layout.blocks if any(block.rows)]
+    layout.blocks = [part for block in blocks for part in _side_by_side(block)]
     return layout
 
 
@@ -160,17 +173,32 @@ def _side_by_side(block: Block) -> Iterator[Block]:
         yield Block(headings[:width], block.place, [p for p in parts if any(c.text for c in p)])
 
 
-def _as_label_and_values(row: Cells, delimiter: str | None) -> Cells:
-    """A row of a transposed table, or a line such as "Antenna gain: 2 (dBi)"."""
-    first, *rest = row[next(n for n, cell in enumerate(row) if cell.text) :]
-    whole = (delimiter or " ").join(cell.text for cell in (first, *rest))
-    if _LABELLED.fullmatch(first.text) and (line := _LABELLED.fullmatch(whole)):
-        value = re.sub(r"\(([^\d()][^()]*)\)$", r"\1", line[2])
-        if starts_with_figure(value) or not rest:
-            return replace(first, text=line[1]), replace(first, text=value)
-    units = [cell.text for cell in rest if read_heading(cell.text).is_only_a_unit]
-    values = [cell for cell in rest if cell.text not in units and cell.text != first.text]
-    return replace(first, text=" ".join([first.text.rstrip(":= "), *units])), *values
+def _as_labels_and_values(rows: list[Cells], delimiter: str | None) -> list[Cells]:
+    """The rows as those of a transposed table, with any column of units moved to the labels."""
+    if len(rows) > _LONGEST_LIST:
+        return []
+    margin = min((next(n for n, cell in enumerate(row) if cell.text) for row in rows), default=0)
+    rows = [_split_at_colon(row[margin:], delimiter) for row in rows]
+    unit_columns = {n for row in rows for n in range(1, len(row)) if _has_units(row[n : n + 1])}
+    listed = []
+    for label, *rest in rows:
+        units = [cell.text for cell in rest if read_heading(cell.text).is_only_a_unit]
+        values = [cell for n, cell in enumerate(rest, 1) if n not in unit_columns]
+        text = " ".join([label.text.rstrip(":= "), *units])
+        listed.append((replace(label, text=text), *values))
+    return listed
+
+
+def _split_at_colon(row: Cells, delimiter: str | None) -> Cells:
+    """Of "Power: 20,37 (dBm)", even where its comma was taken for a delimiter."""
+    first = row[0]
+    line = _LABELLED.fullmatch((delimiter or " ").join(cell.text for cell in row))
+    if not line or not _LABELLED.fullmatch(first.text):
+        return row
+    value = re.sub(r"\(([^\d()][^()]*)\)$", r"\1", line[2])
+    if len(row) > 1 and not starts_with_figure(value):
+        return row
+    return replace(first, text=line[1]), replace(first, text=value)
 
 
 def _read_down(rows: list[Cells], known: frozenset[str]) -> Layout:
@@ -182,9 +210,8 @@ def _read_down(rows: list[Cells], known: frozenset[str]) -> Layout:
             layout.text.append(row)
             continue
         # "Power: 20 dBm" and "Power: 100 mW" belong to one table.
-        label = row[0].text + "".join(
-            re.findall("[a-zA-Z]+$", row[1].text) if _is_number(row[1]) else ()
-        )
+        unit = _WORD.findall(row[1].text) if _is_number(row[1]) else []
+        label = " ".join([row[0].text, *unit])
         if label in tables[-1]:
             tables.append({})
         tables[-1][label] = row

@@ -5,6 +5,7 @@ from itertools import combinations
 
 from rfbench.exposure.device import DeclaredPower, PowerKind, Transmitter
 from rfbench.inputs.table.cells import in_range
+from rfbench.inputs.table.columns import Column
 from rfbench.inputs.table.entries import SAME, Entry, Record, agree
 from rfbench.inputs.table.headings import POWERS, Role, Stage
 from rfbench.rf.conversions import (
@@ -168,6 +169,7 @@ def _with_tolerance(record: Record, powers: list[Power]) -> list[Power]:
     cells = record.own(Role.TOLERANCE)
     if base is Stage.MAXIMUM:
         for column, _ in cells:
+            _refuse_if_still_to_add(record, column, powers)
             record.note(f"{column} is not added, since the tune-up maximum includes it")
         return powers
     if not cells and not any(power.plus for power in powers):
@@ -191,6 +193,23 @@ def _with_tolerance(record: Record, powers: list[Power]) -> list[Power]:
         else:
             added.append(power)
     return added
+
+
+def _refuse_if_still_to_add(record: Record, tolerance: Column, powers: list[Power]) -> None:
+    """A tolerance after the only power may be one to add, whatever that power is called."""
+    is_settled = any(power.entry.column.chosen for power in powers)
+    if not is_settled and all(
+        power.stage is Stage.MAXIMUM
+        and power.entry.column.index < tolerance.index
+        and not power.says("incl|with|toler|adjust")
+        for power in powers
+    ):
+        column = powers[0].entry.column
+        raise record.error(
+            f"{column} may or may not include {tolerance}. Give "
+            f'--column "maximum={column.handle}" if it does, or '
+            f'--column "tune-up={column.handle}" to add it.'
+        )
 
 
 def _includes(power: Power, tolerance: Entry, powers: list[Power]) -> bool:

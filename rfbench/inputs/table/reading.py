@@ -23,7 +23,7 @@ _MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 _HOW_TO_READ = {"--simultaneous", "--decimal-mark", "--sheet", "--column", "--unit"}
 # What one mode's rows share. A blank loss or duty cycle is not filled: that would lower exposure.
 _SHARED_BY_A_MODE = INPUTS - {Role.LOSS, Role.DUTY, Role.BODY, Role.POPULATION}
-_SUM_ROW = re.compile(r"total|sum|simultaneous|[∑Σ]", re.IGNORECASE)
+_SUM_ROW = re.compile(r"(total|sum|simultaneous)\b|[∑Σ]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -131,6 +131,9 @@ def _records(block: Block, columns: list[Column], source: Source) -> Iterator[Re
     inputs = [column.index for column, role in used if role in INPUTS]
     above: dict[int, Cell] = {}
     for row in block.rows:
+        if not row:
+            above = {}
+            continue
         filled = {c.index: cell for c, _ in used if (cell := cell_at(row, c.index))}
         label = next(cell.text for cell in row if cell.text)
         has_figures = any(starts_with_figure(filled[n].text) for n in inputs if n in filled)
@@ -180,7 +183,8 @@ def _reading(name: str, rows: list[Row], source: Source) -> TableReading:
         groups = (radios,)
         source.notes.add(
             f"The {len(radios)} radios are taken to transmit together. If they do not, give "
-            '--simultaneous none or --simultaneous "RADIO,RADIO", or add a column "Radio"'
+            '--simultaneous none or --simultaneous "RADIO,RADIO". Modes with the same name '
+            'under "Radio" never do'
         )
     for option in source.options.given():
         if option not in _HOW_TO_READ | source.used_options:

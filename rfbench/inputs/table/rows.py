@@ -1,6 +1,7 @@
 """Turns one row of a table into a transmitter."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
 
@@ -108,6 +109,8 @@ def _band(record: Record) -> Band:
     cells = [found for role in FREQUENCIES for found in record.cells.get(role, ())]
     ends_mhz: list[float] = []
     for column, cell in cells or record.find(Role.FREQUENCY):
+        if re.match(r"ch[^(]*/", column.heading.text, re.IGNORECASE):  # Channel/Frequency: 39/2480
+            cell = replace(cell, text=cell.text.rpartition("/")[2])
         with record.reading(column, cell) as notation:
             low_mhz, high_mhz = read_band_mhz(cell, column.units, notation)
         is_name = column.heading.says(r"\bband") or "band" in cell.text.lower()

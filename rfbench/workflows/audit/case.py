@@ -12,7 +12,8 @@ from rfbench.exposure.power import time_averaged
 from rfbench.exposure.source import situation_of
 
 CONDUCTED, EIRP, ERP = "conducted power", "EIRP", "ERP"
-MPE = "mpe"
+MPE, ONE_MW, EXCLUSION = "mpe", "1mw", "sar-exclusion"
+V06 = "fcc-v06"
 # Far enough for the far-field formula to apply at every frequency.
 FAR_MM = 1e8
 

@@ -71,7 +71,8 @@ class Examiner:
         if value is None:
             return False
         # Some labs cut digits off, or round up.
-        cut = abs(figure.number - figure.as_printed(value)) < figure.step <= abs(figure.number) / 10
+        off_by = abs(figure.number - figure.as_printed(value))
+        cut = off_by < 0.999 * figure.step and abs(figure.number) >= 10 * figure.step
         low, high = value * spread[0] / self.margin, value * spread[1] * self.margin
         return cut or is_printed_as(figure, low, high)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import prod
 
 from rfbench.inputs.table.entries import Entry, agree
 from rfbench.inputs.table.headings import Role, Stage
@@ -56,18 +57,15 @@ def _examiner(row: Row, rules: str, source: Power, gains: list[Entry]) -> Examin
         examiner.lacks_gain = source.entry.column.role is Role.POWER
     if any(power.entry.column.role is Role.FIELD for power in row.powers):
         examiner.margin = SAME_FROM_FIELD
-    # Whole numbers, and declared values in dB, are exact; a measurement or a ratio was rounded.
-    low = high = 1.0
-    for entry in filter(None, (source.entry, row.gain)):
-        figure, is_measured = entry.figure, entry is source.entry and source.stage is Stage.MEASURED
-        if figure.step < 1 and (is_measured or not figure.is_level):
-            span, value = (
-                (source.span_mw, source.mw)
-                if entry is source.entry
-                else (figure.span, figure.value)
-            )
-            low, high = low * span[0] / value, high * span[1] / value
-    examiner.spread = (low, high)
+    # A measurement or a ratio was rounded for print. A declared level, or a whole number, was not.
+    spreads = []
+    if source.entry.figure.step < 1 and (
+        source.stage is Stage.MEASURED or not source.entry.figure.is_level
+    ):
+        spreads.append([end / source.mw for end in source.span_mw])
+    if gains and all(gain.figure.step < 1 and not gain.figure.is_level for gain in gains):
+        spreads.append([end / gains[0].figure.value for end in gains[0].figure.span])
+    examiner.spread = (prod(low for low, _ in spreads), prod(high for _, high in spreads))
     return examiner
 
 
@@ -138,18 +136,15 @@ def _check_twin(examiner: Examiner, power: Power, twin: Power, source: Power) ->
     to_own_unit = entry.figure.value / power.mw if power.mw else 1.0
     expected_mw = twin.maximum_mw if power.stage is Stage.MAXIMUM else twin.mw
     # "Max Power (mW)" may hold the tune-up maximum, or what is left of it after cable and duty.
-    spans = [twin.span_with(expected_mw / twin.mw), source.span_with(source.plus)]
-    factors = {1, transmitter.duty, db_to_ratio(-transmitter.loss_db), transmitter.chains}
+    own, maximum = twin.span_with(expected_mw / twin.mw), source.span_with(source.plus)
+    factors = [1, transmitter.duty, db_to_ratio(-transmitter.loss_db), transmitter.chains]
     case = taking(examiner.case, replace(power, plus=None))
-    for (low, high), factor in (
-        (span, factor) for factor in sorted(factors, key=lambda f: f != 1) for span in spans
-    ):
-        if agree(power.span_mw, (low * factor, high * factor)):
-            if factor == 1 and agree(power.span_mw, spans[1]):
-                _accept(examiner, entry, source.maximum_mw * to_own_unit, case)
-            else:
-                examiner.checked += 1
-            return
+    if agree(power.span_mw, maximum):
+        _accept(examiner, entry, source.maximum_mw * to_own_unit, case)
+        return
+    if any(agree(power.span_mw, (lo * f, hi * f)) for lo, hi in (own, maximum) for f in factors):
+        examiner.checked += 1
+        return
     level = twin.entry.figure.number
     slips = [
         ("The tune-up tolerance was left out.", twin.mw * to_own_unit),
@@ -163,7 +158,8 @@ def _check_twin(examiner: Examiner, power: Power, twin: Power, source: Power) ->
 def _check_within_tune_up(examiner: Examiner, power: Power, source: Power) -> None:
     if power.stage is not Stage.MEASURED or source.stage is Stage.MEASURED or power.says("peak"):
         return
-    if power.span_mw[0] > source.span_with(source.plus)[1] * examiner.margin:
+    after_cable_mw = power.span_mw[0] / db_to_ratio(examiner.case.transmitter.loss_db)
+    if after_cable_mw > source.span_with(source.plus)[1] * examiner.margin:
         cause = (
             f"The measured power is above the tune-up maximum under {source.entry.column}, "
             "so the lower power was used."

@@ -9,6 +9,7 @@ from rfbench.inputs.table import TableOptions, read_table
 from rfbench.inputs.table.notes import Notes
 from rfbench.workflows.audit.examiner import Examiner
 from rfbench.workflows.audit.findings import Audit
+from rfbench.workflows.audit.headroom import examine_headroom
 from rfbench.workflows.audit.results import examine_results
 from rfbench.workflows.audit.steps import examine_steps
 from rfbench.workflows.audit.verdicts import examine_verdicts
@@ -25,7 +26,9 @@ def audit_table(content: bytes, name: str, rules: str, options: TableOptions) ->
     for row in reading.rows:
         examiner = examine_steps(row, rules)
         steps = examiner.checked
-        examine_verdicts(examiner, *examine_results(examiner))
+        values, limits = examine_results(examiner)
+        examine_headroom(examiner, values, limits)
+        examine_verdicts(examiner, values, limits)
         has_checked_a_result |= examiner.checked > steps
         _note(examiner, notes)
         examiners.append(examiner)

@@ -5,12 +5,12 @@ import re
 from rfbench.exposure.method import Trial
 from rfbench.inputs.grid import Cell
 from rfbench.inputs.table.columns import Column
-from rfbench.inputs.table.headings import Role, Stage
+from rfbench.inputs.table.headings import Role
 from rfbench.rf.display import against_limit, number
 from rfbench.rf.rounding import round_half_up
-from rfbench.workflows.audit.case import CONDUCTED, EIRP, ERP, Case, limit_of
+from rfbench.workflows.audit.case import CONDUCTED, EIRP, ERP, EXCLUSION, MPE, Case, limit_of
+from rfbench.workflows.audit.claims import Claim, is_foreign
 from rfbench.workflows.audit.examiner import NEEDS_GAIN, Examiner
-from rfbench.workflows.audit.results import Claim, is_foreign
 
 _ABOVE = "A pass is printed for a value above its limit"
 # In this order: "not required" is a pass, and "not exempt" is not.
@@ -58,37 +58,31 @@ def _verdict(examiner: Examiner, claims: list[Claim]) -> str:
 
 def _printed_excess(examiner: Examiner, values: list[Claim], limits: list[Claim]) -> str | None:
     """Whether the row contradicts itself, whatever the right figures are."""
-    excesses = []
+    excess = None
     for limit in limits:
-        cells = {
-            # The v06 figure is compared at one decimal.
-            value.entry.cell: round_half_up(figure.value, 1)
-            if not figure.unit and value.method == "sar-exclusion"
-            else figure.value
-            for value in values
-            if (value.method, value.in_mw) == (limit.method, limit.in_mw)
-            for figure in [value.entry.figure]
-        }
-        if not cells and limit.in_mw and examiner.case.transmitter.duty == 1:
-            powers = examiner.row.powers
-            source = examiner.row.leading
-            maxima = [
-                p
-                for p in powers
-                if p is source
-                or p.stage is not Stage.MEASURED
-                or p.entry.column.role is not source.entry.column.role
-            ]
-            cells = {
-                p.entry.cell: p.entry.figure.value * (p.plus or 1)
-                for p in maxima
-                if p.entry.column.role is not Role.FIELD
-            }
-        if not cells or min(cells.values()) <= limit.entry.figure.value:
+        least = min(_held_against(limit, values, examiner), default=0)
+        if least <= limit.entry.figure.value:
             return None
-        least = min(cells, key=cells.__getitem__)
-        excesses.append(f"{_ABOVE}: the row prints {least.text} against {limit.entry.cell.text}.")
-    return excesses[0] if excesses else None
+        shown = number(limit.entry.figure.as_printed(least), 6)
+        excess = f"{_ABOVE}: the row has {shown} against {limit.entry.cell.text}."
+    return excess
+
+
+def _held_against(limit: Claim, values: list[Claim], examiner: Examiner) -> list[float]:
+    """What the row prints that could have been compared with a limit."""
+    same = [
+        v.entry.figure.value for v in values if (v.method, v.in_mw) == (limit.method, limit.in_mw)
+    ]
+    if limit.method == EXCLUSION and not limit.in_mw:
+        return [round_half_up(value, 1) for value in same]
+    if same or not limit.in_mw:
+        return same
+    duty = examiner.case.transmitter.duty
+    return [
+        power.entry.figure.value * (power.plus or 1) * duty
+        for power in examiner.row.powers
+        if power.entry.column.role is not Role.FIELD and power.mw > 0
+    ]
 
 
 def _check(
@@ -116,7 +110,7 @@ def _check(
 
 
 def _lower_power(case: Case, trial: Trial) -> str:
-    for name in (CONDUCTED, EIRP, ERP) if trial.method != "mpe" else ():
+    for name in (CONDUCTED, EIRP, ERP) if trial.method != MPE else ():
         mw = case.power_mw(name)
         if mw and mw <= limit_of(trial, in_mw=True):
             return (

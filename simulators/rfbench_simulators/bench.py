@@ -42,7 +42,7 @@ class SimulatedBench:
         self.radio = self._scene.radio
         self.table, self.mast = self._scene.table, self._scene.mast
         self._instruments: dict[str, Instrument] = {}
-        self._resources: dict[Instrument, str] = {}
+        self._resources: dict[str, str] = {}
         self._servers: list[Server] = []
 
     def __enter__(self) -> Self:
@@ -79,15 +79,15 @@ class SimulatedBench:
         instrument = self._build(name, FAMILIES[family].simulator, axis)
         for fault in faults:
             instrument.faults.add(fault)
-        if instrument not in self._resources:
+        if instrument.name not in self._resources:
             link = TRANSPORTS[transport]
             converse = partial(link.converse, instrument)
             connections = 2 if link is hislip else 1
             server = Server(self._traffic, port, converse, instrument.faults, connections)
             self._servers.append(server)
-            self._resources[instrument] = link.RESOURCE.format(host=HOST, port=server.port)
+            self._resources[instrument.name] = link.RESOURCE.format(host=HOST, port=server.port)
         self._instruments[name] = instrument
-        return self._resources[instrument]
+        return self._resources[instrument.name]
 
     def connect(self, name: str, feed: Feed | None) -> None:
         """Cable an instrument's input to something else, or to nothing."""
@@ -104,8 +104,8 @@ class SimulatedBench:
         if not issubclass(simulator, Positioner):
             return simulator(name, self._scene)
         for instrument in self._instruments.values():
-            if simulator.serves_both_axes and type(instrument) is simulator:
-                return instrument
+            if simulator.serves_both_axes and isinstance(instrument, simulator):
+                return instrument.seen_as(axis)
         return simulator(name, self._scene, axis)
 
 

@@ -6,7 +6,7 @@ from rfbench_simulators.instruments.analyzer import Analyzer, ReferenceLevel, de
 from rfbench_simulators.instruments.instrument import Answer
 from rfbench_simulators.instruments.syntax import SWITCH, Bandwidth, Choice, Number, Text, keywords
 
-E24 = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3)
+E24: tuple[float, ...] = (1, 1.1, 1.2, 1.3, 1.5, 1.6, 1.8, 2, 2.2, 2.4, 2.7, 3)
 E24 += (3.3, 3.6, 3.9, 4.3, 4.7, 5.1, 5.6, 6.2, 6.8, 7.5, 8.2, 9.1)
 FILTERS_HZ = (*decades(E24, 1, 3e6), 4e6, 5e6, 6e6, 8e6)
 

@@ -1,5 +1,8 @@
 """What every positioner controller does."""
 
+import copy
+from typing import Self
+
 from rfbench_simulators.instruments.instrument import Instrument
 from rfbench_simulators.world.motion import Axis
 from rfbench_simulators.world.scene import Scene
@@ -29,13 +32,18 @@ class Positioner(Instrument):
 
     @property
     def position(self) -> float:
-        """Of the axis that it was first added as."""
         return self.axis.position
 
     @property
     def moving(self) -> bool:
         axes = (self.table, self.mast) if self.serves_both_axes else (self.axis,)
         return any(axis.moving for axis in axes)
+
+    def seen_as(self, axis: str) -> Self:
+        """This controller under a second name, with `position` that of another axis."""
+        view = copy.copy(self)
+        view.axis = self.mast if axis == "mast" else self.table
+        return view
 
     def seek(self, axis: Axis, target: float) -> None:
         check_range(target, axis.lower_limit, axis.upper_limit)

@@ -32,7 +32,7 @@ def passed_share(signal: Signal, offset_hz: Floats, rbw_hz: float, bin_hz: float
         return np.asarray(filter_hz / sigma_hz * np.exp(-0.5 * (offset_hz / sigma_hz) ** 2))
     near = _normal_cdf((flat_hz / 2 - np.abs(offset_hz)) / sigma_hz)
     far = _normal_cdf((-flat_hz / 2 - np.abs(offset_hz)) / sigma_hz)
-    return (near - far) * ROOT_TWO_PI * filter_hz / flat_hz
+    return np.asarray((near - far) * ROOT_TWO_PI * filter_hz / flat_hz)
 
 
 def noise_like_share(signal: Signal, rbw_hz: float) -> float:

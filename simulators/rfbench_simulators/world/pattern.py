@@ -77,7 +77,7 @@ class Pattern:
         side_lobe_db: float = -15.0,
         back_lobe_db: float = -20.0,
     ) -> Self:
-        """A beam that faces the mast with the table at `azimuth_deg`. Polarisation 0 is vertical."""
+        """A beam that faces the mast at table angle `azimuth_deg`. Polarisation 0 is vertical."""
         if beamwidth_deg <= 0 or max(side_lobe_db, back_lobe_db) > 0:
             raise ValueError("A beam needs a width above 0, and no lobe above its main one.")
         main = Lobe(beamwidth_deg, azimuth_deg, elevation_deg, polarisation_deg, 0, side_lobe_db)

@@ -51,4 +51,4 @@ def envelope_ripple(signal: Signal, rbw_hz: float) -> float:
 
 def _normal_cdf(sigmas: Floats) -> Floats:
     tail = np.interp(-np.abs(sigmas), _SIGMAS, _TAIL)
-    return np.where(sigmas < 0, tail, 1 - tail)
+    return np.asarray(np.where(sigmas < 0, tail, 1 - tail))

@@ -56,6 +56,7 @@ class Analyzer(Instrument):
             raise TypeError(f"the analyzer family {self.family} must state its capabilities")
         self.capabilities = contact.family.capabilities
         self._applied: tuple[SweepSettings, SweepSettings] | None = None  # asked, read back
+        self._settings_failed = False
 
     def sweep(self, settings: SweepSettings) -> Sweep:
         """Take a new sweep. Settings are sent only when they differ from the last ones."""
@@ -109,7 +110,7 @@ class Analyzer(Instrument):
         scpi.expect(self.link, self.dialect.unit, "DBM")
 
     def apply(self, settings: SweepSettings) -> None:
-        dialect, write, number = self.dialect, self.link.write, scpi.number
+        dialect, write, number = self.dialect, self._set, scpi.number
         # The old span can hold the centre back, and the old centre the span.
         write(f"{dialect.center} {number(settings.center_hz)}")
         write(f"{dialect.span} {number(settings.span_hz)}")
@@ -127,7 +128,7 @@ class Analyzer(Instrument):
         self._set_or_couple(dialect.sweep_time, settings.sweep_time_s)
 
     def select_trace_mode(self, mode: TraceMode) -> None:
-        self.link.write(f"{self.dialect.trace_mode} {scpi.short(self.dialect.trace_modes[mode])}")
+        self._set(f"{self.dialect.trace_mode} {scpi.short(self.dialect.trace_modes[mode])}")
 
     def restart_trace(self, mode: TraceMode) -> None:
         """Clear a hold or an average, on models where a new sweep is not known to."""
@@ -159,8 +160,8 @@ class Analyzer(Instrument):
 
     def run_sweep(self, settings: SweepSettings) -> None:
         """Start afresh, with hold and average cleared, and return when the trace is whole."""
-        self.link.write(":INIT:IMM")
-        scpi.complete(self.link, self.allowance_s(settings))
+        # In one message, so that a lost start cannot pass for a finished sweep.
+        scpi.complete(self.link, self.allowance_s(settings), ":INIT:IMM;*OPC?")
 
     def allowance_s(self, settings: SweepSettings) -> float:
         return settings.count * (2 * (settings.sweep_time_s or 0) + _RETRACE_S)
@@ -194,8 +195,7 @@ class Analyzer(Instrument):
         if self._applied is None or self._applied[0] != asked:
             self._applied = None
             nearest = self.capabilities.nearest(asked)
-            self.apply(nearest)
-            self._check_errors("sweep settings", _VALUE_ADJUSTED)
+            self._apply_and_check(nearest)
             self._applied = asked, self.read_back(nearest)
         applied, self._applied = self._applied, None  # forgotten if the sweep is cut short
         settings = applied[1]
@@ -206,6 +206,12 @@ class Analyzer(Instrument):
         self._check_errors(self.dialect.trace)
         self._applied = applied
         return Sweep(levels_dbm, first_x, last_x, settings, overloaded, problem)
+
+    def _apply_and_check(self, settings: SweepSettings) -> None:
+        self.apply(settings)
+        self._settings_failed = True
+        self._check_errors("sweep settings", _VALUE_ADJUSTED)
+        self._settings_failed = False
 
     @property
     def _has_fixed_points(self) -> bool:
@@ -225,7 +231,12 @@ class Analyzer(Instrument):
         return value
 
     def _set_or_couple(self, header: str, value: float | None) -> None:
-        self.link.write(f"{header}:AUTO ON" if value is None else f"{header} {scpi.number(value)}")
+        self._set(f"{header}:AUTO ON" if value is None else f"{header} {scpi.number(value)}")
+
+    def _set(self, command: str) -> None:
+        self.link.write(command)
+        if self._settings_failed:  # slower, but an error then names its command
+            self._check_errors(command, _VALUE_ADJUSTED)
 
     def _check_errors(self, after: str, tolerated: tuple[int, ...] = ()) -> None:
         if self.dialect.has_error_queue:

@@ -13,7 +13,7 @@ from rfbench_drivers.instrument import Contact, Instrument
 Polarisation = Literal["horizontal", "vertical"]
 
 _POLL_S = 0.1
-_LATE_START_S = 2.0  # a busy flag can take this long to rise
+_LATE_START_S = 3.0  # a busy flag can take this long to rise
 _STALL_S = 5.0
 _STOPPING_S = 5.0
 _POLARISING_S = 30.0

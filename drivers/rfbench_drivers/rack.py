@@ -22,7 +22,7 @@ from rfbench_drivers.transport.link import Line, Link
 from rfbench_drivers.transport.transcript import Playback, Transcript
 
 _POSITIONERS = ("turntable", "mast")
-_ANY_FAMILY = Framing(nul_ends_reply=True)
+_ANY_FAMILY = Framing(nul_ends_reply=True, lan_gap_s=0.12)  # until *IDN? has been answered
 
 
 class Rack:

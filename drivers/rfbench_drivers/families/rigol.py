@@ -33,7 +33,7 @@ class Dsa800(Analyzer):
 
     def __init__(self, contact: Contact) -> None:
         super().__init__(contact)
-        if not self.identity.model.upper().startswith("DSA815"):
+        if self.identity.model.upper().startswith("DSA875"):  # the others may lack :SWE:POIN
             self.capabilities = replace(self.capabilities, min_points=101, max_points=3001)
 
     def preset(self) -> None:
@@ -59,11 +59,12 @@ class Dsa800(Analyzer):
         self.restart_trace(settings.trace_mode)
         if settings.trace_mode == "average":
             self.link.write(":TRAC:AVER:RES")
-        takes_s = self.allowance_s(settings) + settings.count * _REPLY_DELAY_S
-        scpi.complete(self.link, takes_s, ":INIT:IMM;*OPC?")
+        super().run_sweep(settings)
+
+    def allowance_s(self, settings: SweepSettings) -> float:
+        return super().allowance_s(settings) + settings.count * _REPLY_DELAY_S
 
 
-# Those of the DSA815, which can do least.
 _CAPABILITIES = AnalyzerCapabilities(
     max_rbw_hz=1e6,
     min_points=601,

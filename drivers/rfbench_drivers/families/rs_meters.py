@@ -62,7 +62,8 @@ class NrpSensor(Meter):
         return PowerReading(power_w, settings, None, "; ".join(problems) or None)
 
     def fetch(self, takes_s: float) -> float | None:
-        self.link.write("INIT:IMM")
+        # In one message, so that a lost start cannot leave the last reading to be fetched.
+        scpi.complete(self.link, takes_s, "INIT:IMM;*OPC?")
         return self.query_watts("FETCH?", takes_s)
 
     def run_zero(self) -> None:
@@ -82,7 +83,7 @@ class NrpBaseUnit(NrpSensor):
 
     def fetch(self, takes_s: float) -> float | None:
         link, measuring = self.link, "STAT:OPER:MEAS:SUMM:COND?"
-        link.write(f"INIT{self._channel}:IMM")
+        scpi.complete(link, takes_s, f"INIT{self._channel}:IMM;*OPC?")
         scpi.poll(link, lambda: not link.query_integer(measuring), takes_s, measuring)
         return self.query_watts(f"FETCH{self._channel}?", takes_s)
 

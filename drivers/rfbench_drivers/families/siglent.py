@@ -10,6 +10,7 @@ from rfbench_drivers.sweep import AnalyzerCapabilities, SweepSettings
 
 _PRESET_S = 2.0
 _SWEEP_MARGIN = 1.2
+_BLANK_DBM = -200.0
 
 
 class Ssa3000x(Analyzer):
@@ -33,6 +34,7 @@ class Ssa3000x(Analyzer):
         trace=":TRAC:DATA? 1",
         has_error_queue=False,
     )
+    _last_levels: NDArray[np.float32] = np.empty(0, np.float32)
 
     def preset(self) -> None:
         self.link.write("*RST")
@@ -67,7 +69,8 @@ class Ssa3000x(Analyzer):
         self.restart_trace(settings.trace_mode)
         clock = self.link.clock
         started_s = clock.now_s()
-        super().run_sweep(settings)
+        self.link.write(":INIT:IMM")  # chained commands are not confirmed for this model
+        scpi.complete(self.link, self.allowance_s(settings))
         # *OPC? is not known to wait on every firmware.
         needed_s = _SWEEP_MARGIN * settings.count * (settings.sweep_time_s or 0)
         clock.sleep(max(0.0, started_s + needed_s - clock.now_s()))
@@ -75,7 +78,13 @@ class Ssa3000x(Analyzer):
     def read_levels(self, points: int) -> NDArray[np.float32]:
         self.link.write(":FORM ASC")  # sources disagree on the binary format and on the default
         with np.errstate(over="ignore"):
-            return np.array(scpi.query_list(self.link, self.dialect.trace, points), np.float32)
+            levels = np.array(scpi.query_list(self.link, self.dialect.trace, points), np.float32)
+        # Nothing else shows a lost start. Noise never repeats, though a flat line can.
+        is_repeat = np.array_equal(levels, self._last_levels) and levels.min() < levels.max()
+        if is_repeat or levels.max() <= _BLANK_DBM:
+            raise self.link.error(self.dialect.trace, "the trace is not new; no sweep took place")
+        self._last_levels = levels
+        return levels
 
 
 _CAPABILITIES = AnalyzerCapabilities(

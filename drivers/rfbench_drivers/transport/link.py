@@ -167,7 +167,8 @@ class Link:
             cause = f"{error} in {timeout_s:.3g} s" if isinstance(error, NoReplyError) else error
             raise type(error)(self.describe(command, str(cause))) from error
         finally:
-            line.last_command_s = self.clock.now_s()
+            if self.framing.lan_gap_s:
+                line.last_command_s = self.clock.now_s()
         line.in_exchange = False
         return reply
 

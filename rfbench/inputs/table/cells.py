@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import lru_cache
 
 from rfbench.errors import InputError
 from rfbench.inputs.grid import Cell
@@ -26,6 +27,8 @@ _BARE_PLUS = r"(?<=\d)\+|\+(?= ?[\d.,]+ ?(?:db\b|%|/ ?-))"
 _PLUS = re.compile(rf"(?<=.)\(?(?:±|\+ ?/? ?-|{_BARE_PLUS}){_AMOUNT}")
 _RANGE = re.compile(r"(?<=[\da-z.])(?<!\de) ?(?:-|~|to) ?(?=[+-]?\d)")
 _SEPARATOR = re.compile(r"[()\[\]]|/(?= ?[+-]?[\d.])|[;&]|, |\band\b")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(?:[.,][0-9]{1,20})?")
+_IN_BRACKETS = re.compile(r"\( ?[\d.,]+ ?\)")
 _EITHER_MARK = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _FRACTION = re.compile(r"(\d[\d.,]*) ?[/:] ?(\d[\d.,]*)")
 _NAMED_BAND = re.compile(r"(?:[a-z][^()]*|\d{1,3} ?)\((\d[^()]*)\)", re.IGNORECASE)
@@ -109,6 +112,7 @@ KINDS = {
     Role.DUTY: _DUTY,
     Role.ANTENNAS: _PLAIN,
 }
+_SPELT = {unit.lower(): unit for kind in KINDS.values() for unit in kind.units}
 
 
 class MissingUnitError(InputError):
@@ -124,18 +128,13 @@ class Figure:
     step: float  # of the last digit printed
     value: float
     convert: Conversion
+    span: tuple[float, float]  # the values that would be printed so; whole decibels are exact
     bound: str = ""  # "<" or ">"
     plus: float | None = None  # maximum over target, of 8±1
 
     @property
     def is_level(self) -> bool:
         return self.unit.startswith("db")
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The values that would be printed so. A whole number of dB is taken to be exact."""
-        half = 0 if self.is_level and self.step >= 1 else self.step / 2
-        return self.convert(Decimal(self.number - half)), self.convert(Decimal(self.number + half))
 
     def as_printed(self, value: float) -> float:
         """Another value of this quantity, in this figure's unit."""
@@ -144,6 +143,7 @@ class Figure:
         return value / self.convert(Decimal(1))
 
 
+@lru_cache(maxsize=4096)
 def is_empty(text: str) -> bool:
     return _EMPTY.fullmatch(normalise(text)) is not None
 
@@ -193,7 +193,20 @@ def read_figures(
     """The figures of a cell, which has several where it gives a range or two units."""
     if cell.is_number:
         notation = Notation(".", stated=True)
+    return _read_figures(Cell(cell.text, "", shown_step=cell.shown_step), role, units, notation)
+
+
+@lru_cache(maxsize=4096)  # rows repeat their gain, distance and limit
+def _read_figures(
+    cell: Cell, role: Role, units: tuple[str, ...], notation: Notation
+) -> tuple[Figure, ...]:
     kind = KINDS[role]
+    if len(units) == 1 and _PLAIN_NUMBER.fullmatch(cell.text):  # most cells are, and this is quick
+        return (_figure("", notation.number(cell.text, units[0]), units[0], kind, cell),)
+    if _IN_BRACKETS.fullmatch(cell.text):
+        raise InputError(
+            f'"{cell.text}" could be negative. Write it with its sign, and no brackets.'
+        )
     text = normalise(cell.text).lower().partition("@")[0].strip()
     text = _TIMES_TEN.sub(r"e\1\2", _TRAILING.sub("", _LEADING.sub("", text[:200])))
     if len(cell.text) > 200:
@@ -254,7 +267,7 @@ def _with_units(parts: list[_Part], kind: Kind, units: tuple[str, ...]) -> list[
 def _figure(bound: str, number: Decimal, unit: str, kind: Kind, cell: Cell) -> Figure:
     if not unit and kind is _GAIN and number <= 0:
         unit = "dbi"  # a numeric gain is above 0
-    convert = kind.conversion(unit)
+    convert = kind.units.get(_SPELT.get(unit, unit)) or kind.conversion(unit)
     if convert is None and not unit:
         raise MissingUnitError(f"{number} has no unit. Write {_example(kind, number)}.")
     if convert is None:
@@ -263,14 +276,14 @@ def _figure(bound: str, number: Decimal, unit: str, kind: Kind, cell: Cell) -> F
         )
     try:
         step = cell.shown_step or 10.0 ** int(number.as_tuple().exponent)
-        convert(number + Decimal(step))
-        value = convert(number)
+        half = Decimal(0 if unit.startswith("db") and step >= 1 else step / 2)
+        value, span = convert(number), (convert(number - half), convert(number + half))
     except (OverflowError, ValueError):
         value = math.nan
     if not math.isfinite(value):
         raise InputError(f'"{cell.text}" is out of range. A {kind.name} must be {kind.sensible}.')
     side = {"<": "<", "≤": "<", ">": ">", "≥": ">"}.get(bound[:1], "")
-    return Figure(float(number), unit, step, value, convert, side)
+    return Figure(float(number), unit, step, value, convert, span, side)
 
 
 def _plus(plus: re.Match[str], target: Figure, notation: Notation) -> float:
@@ -309,7 +322,7 @@ def read_duty(cell: Cell, units: tuple[str, ...], notation: Notation) -> Figure:
     if parts := _FRACTION.fullmatch(normalise(cell.text)):
         on, period = (float(notation.number(part, "")) for part in parts.groups())
         share = on / period if period else math.nan
-        return Figure(share, "", 0, share, float)
+        return Figure(share, "", 0, share, float, (share, share))
     figures = read_figures(cell, Role.DUTY, units, notation)
     return max(figures, key=lambda figure: figure.value)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from rfbench.errors import InputError
+from rfbench.errors import InputError, suggest
 from rfbench.inputs.grid import Cell
 from rfbench.inputs.table.cells import (
     Figure,
@@ -18,10 +18,12 @@ from rfbench.inputs.table.columns import Column
 from rfbench.inputs.table.headings import POWERS, Role, Stage, read_heading
 from rfbench.inputs.table.notes import Notes
 from rfbench.inputs.table.options import TableOptions, flag
+from rfbench.rf.quantities import DecimalMark
 
 # Two printed figures this close are one value: 27 dBm is written 500 mW, and pi 3.14.
 SAME = 1.006
 
+_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 _HOLD_AT_A_DISTANCE = {
     Role.FIELD_DISTANCE: (Role.FIELD,),
     Role.DISTANCE: (Role.DENSITY, Role.VALUE, Role.LIMIT),
@@ -47,7 +49,7 @@ class Source:
 
     name: str  # of the file; empty where the options are all there is
     options: TableOptions
-    notation: Notation
+    notations: dict[int, Notation]  # by column
     notes: Notes
     used_options: set[str]
 
@@ -106,9 +108,8 @@ class Record:
     def reading(self, column: Column, cell: Cell) -> Iterator[Notation]:
         """Gives the cell's notation, and adds its place to any error."""
         cell.checked(self.source.name)
-        notation = self.source.notation
         try:
-            yield notation if cell.place or notation.stated else Notation()
+            yield self.source.notations.get(column.index) or stated_notation(self.source.options)
         except InputError as error:
             if not cell.place:
                 raise InputError(f"{column.handle}: {error}") from None
@@ -135,13 +136,21 @@ class Record:
             for column, cell in self.cells.get(power, ()):
                 if found := _AFTER_AT[role].search(cell.text[:200]):
                     return column, found[1]
-        for column in self.columns:
+        for column in self.columns if role in (Role.TOLERANCE, *_HOLD_AT_A_DISTANCE) else ():
             heading = column.heading
             if heading.distance and column.role in _HOLD_AT_A_DISTANCE.get(role, ()):
                 return column, heading.distance
             if role is Role.TOLERANCE and heading.tolerance and column.role in POWERS:
                 return column, heading.tolerance
         return None, ""
+
+
+def stated_notation(options: TableOptions) -> Notation:
+    if options.decimal_mark is None:
+        return Notation()
+    if options.decimal_mark not in _MARKS:
+        raise InputError(f"--decimal-mark: {suggest(options.decimal_mark, _MARKS)}")
+    return Notation(_MARKS[options.decimal_mark], stated=True)
 
 
 def agree(first: tuple[float, float], second: tuple[float, float]) -> bool:

@@ -162,6 +162,7 @@ def read_heading(text: str) -> Heading:
     )
 
 
+@lru_cache(maxsize=256)
 def spelt(unit: str) -> str:
     """A unit in the one spelling that tables are read in."""
     unit = re.sub(r"[ ^]", "", normalise(unit).lower())

@@ -17,9 +17,7 @@ from rfbench.inputs.table.layout import Block, Cells, find_tables, place_of
 from rfbench.inputs.table.notes import Notes
 from rfbench.inputs.table.options import TableOptions
 from rfbench.inputs.table.rows import Row, read_row
-from rfbench.rf.quantities import DecimalMark
 
-_MARKS: dict[str, DecimalMark] = {"point": ".", "comma": ","}
 _HOW_TO_READ = {"--simultaneous", "--decimal-mark", "--sheet", "--column", "--unit"}
 # What one mode's rows share. A blank loss or duty cycle is not filled: that would lower exposure.
 _SHARED_BY_A_MODE = INPUTS - {Role.LOSS, Role.DUTY, Role.BODY, Role.POPULATION}
@@ -36,7 +34,7 @@ class TableReading:
 def read_table(content: bytes, name: str, options: TableOptions) -> TableReading:
     """A device with a transmitter for each row of each table in a delimited or XLSX file."""
     choices = Choices.of(options)
-    source = Source(name, options, Notation(), Notes(), set())
+    source = Source(name, options, {}, Notes(), set())
     tables = []
     for grid in _chosen_sheets(read_grids(content, name), source):
         layout = find_tables(grid, name, list(choices.roles))
@@ -61,7 +59,8 @@ def read_table(content: bytes, name: str, options: TableOptions) -> TableReading
     rows = []
     for grid, block, columns in tables:
         _note_columns(columns, block.place if len(tables) > 1 else "", source.notes)
-        table = replace(source, notation=_notation(grid, block, columns, options))
+        notations = {} if options.decimal_mark else _notations(grid, block, columns)
+        table = replace(source, notations=notations)
         rows += [read_row(record) for record in _records(block, columns, table)]
     if not rows:
         raise InputError(f"{name} has headings, but no row of figures under them.")
@@ -70,7 +69,7 @@ def read_table(content: bytes, name: str, options: TableOptions) -> TableReading
 
 def read_options(options: TableOptions) -> TableReading:
     """A device with the one transmitter that the options describe."""
-    source = Source("", options, _stated_notation(options) or Notation(), Notes(), set())
+    source = Source("", options, {}, Notes(), set())
     return _reading("Transmitter", [read_row(Record(source, "", {}, []))], source)
 
 
@@ -108,20 +107,22 @@ def _note_columns(columns: list[Column], place: str, notes: Notes) -> None:
         notes.add(f"Columns not used: {', '.join(unused)}", place)
 
 
-def _stated_notation(options: TableOptions) -> Notation | None:
-    if options.decimal_mark is None:
-        return None
-    if options.decimal_mark not in _MARKS:
-        raise InputError(f"--decimal-mark: {suggest(options.decimal_mark, _MARKS)}")
-    return Notation(_MARKS[options.decimal_mark], stated=True)
-
-
-def _notation(grid: Grid, block: Block, columns: list[Column], options: TableOptions) -> Notation:
-    numeric = [c.index for c in columns if c.role and c.role not in (*NAMES, Role.IGNORE)]
-    marks = decimal_marks_of(row[n] for row in block.rows for n in numeric if n < len(row))
-    mark = next(iter(marks)) if len(marks) == 1 else None
-    comma_likely = "," in marks or (not marks and grid.delimiter == ";")
-    return _stated_notation(options) or Notation(mark, comma_likely=comma_likely)
+def _notations(grid: Grid, block: Block, columns: list[Column]) -> dict[int, Notation]:
+    """A column's own numbers show its decimal mark; failing those, the whole table's do."""
+    own = {
+        column.index: decimal_marks_of(
+            row[column.index] for row in block.rows if column.index < len(row)
+        )
+        for column in columns
+        if column.role and column.role not in (*NAMES, Role.IGNORE)
+    }
+    everywhere = {mark for marks in own.values() for mark in marks}
+    notations = {}
+    for index, marks in own.items():
+        marks = marks or everywhere
+        comma_likely = "," in marks or (not marks and grid.delimiter == ";")
+        notations[index] = Notation(min(marks) if len(marks) == 1 else None, False, comma_likely)
+    return notations
 
 
 def _records(block: Block, columns: list[Column], source: Source) -> Iterator[Record]:

@@ -119,7 +119,10 @@ def _band(record: Record) -> Band:
             record.note(f'The band "{cell.text}" is taken as {Band(low_mhz, high_mhz)}')
         ends_mhz += [low_mhz, high_mhz]
     if not ends_mhz:
-        raise record.error("no frequency is given. Give --frequency, such as 2402-2480MHz.")
+        remedy = " A row that is no transmitter, such as a total, must go." if record.place else ""
+        raise record.error(
+            f"no frequency is given. Give --frequency, such as 2402-2480MHz.{remedy}"
+        )
     if len(record.cells.get(Role.FREQUENCY, ())) > 1:
         record.source.notes.add("The band reaches across all the frequencies that a row gives")
     return Band(min(ends_mhz), max(ends_mhz))

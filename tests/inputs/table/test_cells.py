@@ -157,6 +157,7 @@ def test_field_strengths(cells, options):
         ("Power (dBm)", "5 mm", "not a unit of power"),
         ("Power (mW)", "-3", "out of range"),
         ("Power (mW)", "0", "out of range"),
+        ("Gain (dBi)", "(5.67)", "could be negative"),
         ("Gain", "2", "has no unit"),
         ("Distance (mm)", "-5", "out of range"),
         ("Distance (cm)", "<20", "worst case open"),
@@ -199,3 +200,8 @@ def test_other_cells_or_an_option_settle_a_comma(frequency, power, options, mhz)
 def test_weak_evidence_settles_no_comma(cells):
     with pytest.raises(InputError, match="--decimal-mark"):
         read(table(cells))
+
+
+def test_a_column_settles_its_own_comma_in_a_table_with_both_marks():
+    text = "Frequency (MHz);Power (mW);R (cm)\n824.2;1,585;20\n848.8;1,12;20\n"
+    assert [t.maximum_conducted_mw for t in read(text).device.transmitters] == [1.585, 1.12]

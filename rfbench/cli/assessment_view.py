@@ -220,7 +220,7 @@ def _show_headroom(
     rooms = {each.name: each.headroom for each in transmitters if each.headroom}
     if not rooms:
         return
-    page.heading("Headroom: each value passes, with the others as they are")
+    page.heading("Headroom: where each transmitter and its groups pass, one change at a time")
     page.table(
         ("Transmitter", "Power up to", "Gain up to", "Duty up to", "Distance from"),
         "<>>>>",

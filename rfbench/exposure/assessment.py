@@ -149,19 +149,21 @@ def _result(
 ) -> TransmitterResult:
     power, declared = time_averaged(t), t.power
     on_time_conducted_mw, on_time_eirp_mw = on_time_maxima_mw(t)
-    target_mw = declared and declared.mw * (t.chains if declared.kind == "conducted" else 1)
+    target_mw = (
+        declared.mw * (t.chains if declared.kind == "conducted" else 1) if declared else None
+    )
     return TransmitterResult(
         name=t.name,
         radio=t.radio,
         verdict=verdict,
         band=t.band,
         channels_mhz=t.channels_mhz,
-        power_kind=declared and declared.kind,
+        power_kind=declared.kind if declared else None,
         target_dbm=_dbm(target_mw),
         tolerance_db=t.tolerance_db,
         maximum_dbm=_dbm(target_mw and target_mw * t.maximum_over_target),
-        field_dbuv_m=declared and declared.field_dbuv_m,
-        field_distance_mm=declared and declared.field_distance_mm,
+        field_dbuv_m=declared.field_dbuv_m if declared else None,
+        field_distance_mm=declared.field_distance_mm if declared else None,
         gain_dbi=t.directional_gain_dbi,
         loss_db=t.loss_db,
         duty_percent=100 * t.duty,

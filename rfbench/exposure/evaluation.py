@@ -9,6 +9,7 @@ from rfbench.exposure.results import Check, Evaluation, Separation, Sum, Verdict
 from rfbench.exposure.source import Source
 from rfbench.exposure.together import Tally, sums_of
 from rfbench.rf.display import distance, listed
+from rfbench.rf.rounding import at_most
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,8 @@ def evaluation_of(rule_set: RuleSet, scenes: Sequence[Scene], device: Device) ->
     not_passed = {condition for condition, verdict in verdicts if verdict is not Verdict.PASS}
     next_steps = [(o.transmitter, o.condition, o.next_step) for o in outcomes]
     next_steps += [(_subject(each), each.condition, each.next_step) for each in sums]
+    case = max(_cases(checks, sums), key=lambda case: case.ratio, default=None)
+    misleads = case is not None and bool(not_passed) and at_most(case.ratio, 1)
     return Evaluation(
         rules=rule_set.id,
         title=rule_set.title,
@@ -37,7 +40,7 @@ def evaluation_of(rule_set: RuleSet, scenes: Sequence[Scene], device: Device) ->
         checks=checks,
         simultaneous=sums,
         outcomes=outcomes,
-        worst_case=max(_cases(checks, sums), key=lambda case: case.ratio, default=None),
+        worst_case=None if misleads else case,
         separations=tuple(
             _separation(scene)
             for scene in scenes

@@ -51,7 +51,7 @@ class ReferenceLevels:
         return level if column == S else plane_wave_w_m2(column, level) / W_M2_PER_UNIT[self.unit]
 
     def levels(self, at: Lowest) -> Levels:
-        e, h, _, minutes = self.rows[at.row][E:]
+        e, h, _, minutes = map(str, self.rows[at.row][E:])
         return Levels(
             value_of(e, at.frequency_mhz) if e else None,
             value_of(h, at.frequency_mhz) if h else None,

@@ -191,7 +191,7 @@ class Evaluation:
     checks: tuple[Check, ...]
     simultaneous: tuple[Sum, ...]
     outcomes: tuple[Outcome, ...]
-    worst_case: WorstCase | None
+    worst_case: WorstCase | None  # None where it does not pass, yet no figure exceeds its limit
     separations: tuple[Separation, ...]  # for the conditions that pass
     next_steps: tuple[str, ...]
     warnings: tuple[str, ...]  # of the checks too, each with its transmitter's name

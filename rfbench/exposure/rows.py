@@ -9,7 +9,8 @@ from rfbench.exposure.device import Band
 
 _FORMULA = re.compile(r"([\d.e-]*) ?(?:(/?f)(?:\^([\d.]+))?)?(?:/(\d+))?")
 
-Row = tuple[float, float, *tuple[str, ...]]  # from MHz, to MHz, and a formula for each column
+# From MHz, to MHz, and a formula for each column.
+Row = tuple[float, float, str, *tuple[str, ...]]
 
 
 @cache

@@ -6,8 +6,16 @@ from rfbench.exposure.mpe import Mpe, ReferenceLevels
 
 CODE = "Safety Code 6 (2009)"
 
+
+def _unconfirmed(situation: Situation) -> str | None:
+    if situation.population == "general" and situation.band.low_mhz <= 100:
+        return f"The public's levels up to 100 MHz are not confirmed: compare with {CODE}, 2.2."
+    return None
+
+
 MPE = Mpe(
     clause=f"{CODE}, 2.2",
+    caution=_unconfirmed,
     tiers={
         "general": ReferenceLevels(
             title=f"{CODE}, uncontrolled environment",

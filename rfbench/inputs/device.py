@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import PurePath
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, field_validator
 
 from rfbench.errors import InputError, suggest
 from rfbench.exposure.device import Condition, Device, Identity, Transmitter
@@ -68,6 +68,16 @@ class DeviceFile(Section):
     estimated_sar: StrictBool = False
     condition: Annotated[tuple[ConditionSection, ...], BeforeValidator(one_or_more)] = ()
     transmitter: Annotated[tuple[TransmitterSection, ...], BeforeValidator(one_or_more)] = ()
+
+    @field_validator("transmitter", mode="before")
+    @classmethod
+    def _holds_no_key_of_the_device(cls, tables: object) -> object:
+        """A line at the end of a TOML file belongs to its last table, which surprises many."""
+        misplaced = cls.model_fields.keys() - TransmitterSection.model_fields.keys()
+        for table in tables if isinstance(tables, list) else ():
+            for key in sorted(misplaced & table.keys()) if isinstance(table, dict) else ():
+                raise InputError(f"{key} is the device's. Move it above the first [[transmitter]].")
+        return tables
 
 
 def parse_device(content: bytes, name: str) -> Device:

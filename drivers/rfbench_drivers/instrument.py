@@ -84,6 +84,11 @@ class Instrument(ABC):
     def set_up(self, first: bool) -> None:
         """Reach a known state and read it back: on opening (`first`), and on each new link."""
 
+    @property
+    def unreachable(self) -> bool:
+        """Whether its last exchange failed however often it was tried."""
+        return self.link.line.given_up
+
     def note(self, text: str) -> None:
         if text not in self.notes:
             self.notes += (text,)

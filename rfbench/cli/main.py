@@ -12,11 +12,22 @@ from rfbench.version import __version__
 
 # Each is `command` in the module of its name, in the order that --help lists them.
 COMMANDS = [
+    "demo",
+    "init",
+    "run",
+    "resume",
     "evaluate",
     "audit",
-    "inspect",
     "runs",
+    "show",
+    "replay",
+    "diff",
     "verify",
+    "inspect",
+    "import",
+    "export",
+    "bench",
+    "simulate",
 ]
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130

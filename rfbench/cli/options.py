@@ -20,6 +20,12 @@ db_option = click.option(
     metavar="PATH-or-URL",
     help="The log: a SQLite file or a PostgreSQL URL. Default: RFBENCH_DB, else rfbench.db.",
 )
+rules_option = click.option(
+    "--rules",
+    metavar="ID",
+    multiple=True,
+    help="A rule set, such as fcc or ised-6. Repeatable. Default: the device file's, else fcc.",
+)
 
 VERDICT_STYLES = {
     "pass": "bold green",

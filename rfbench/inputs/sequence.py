@@ -1,5 +1,6 @@
 """The sequence file: which steps to take, in which order."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,9 +39,11 @@ def parse_sequence(content: bytes, name: str) -> Sequence:
     return Sequence(file.name or name, tuple(steps))
 
 
-def parse_step(written: dict[str, Any], place: str) -> WrittenStep:
+def parse_step(
+    written: dict[str, Any], place: str, kinds: Mapping[str, type[Step]] = STEPS
+) -> WrittenStep:
     kind = str(written.get("do", ""))
-    if kind not in STEPS:
+    if kind not in kinds:
         cause = f'do = "{kind}" is not a kind of step.' if kind else "do is missing."
-        raise InputError(f"{place}: {cause} {suggest(kind, STEPS)}")
-    return WrittenStep(validate(written, place, STEPS[kind]), written, place)
+        raise InputError(f"{place}: {cause} {suggest(kind, kinds)}")
+    return WrittenStep(validate(written, place, kinds[kind]), written, place)

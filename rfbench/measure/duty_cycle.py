@@ -77,14 +77,14 @@ class DutyCycle(Step):
         flat = []
         for time_s in (shortest_s, (shortest_s * self._watch_s) ** 0.5, self._watch_s):
             flat.append(_sweep(ranger, BURSTS, zero_span, time_s))
-            if _bursts_in(flat[-1]):
+            if bursts_in(flat[-1]):
                 self._resolve(ranger, zero_span, flat[-1])
                 return True
         floor = ranger.sweep(_FLOOR, replace(zero_span, span_hz=widest_span_hz(target)))
         if _weakest_dbm(flat) >= spectrum_of(floor).floor_dbm + MIN_ABOVE_FLOOR_DB:
             return True
         longest = _sweep(ranger, BURSTS, zero_span, self.max_sweep_time)
-        if _bursts_in(longest):
+        if bursts_in(longest):
             self._resolve(ranger, zero_span, longest)
             return True
         return False
@@ -92,7 +92,7 @@ class DutyCycle(Step):
     def _resolve(self, ranger: Ranger, zero_span: SweepSettings, reading: Reading) -> None:
         """Find a sweep time that resolves the shortest burst and holds several periods."""
         for _ in range(_REFINEMENTS):
-            bursts, time_s = _bursts_in(reading), _duration_s(reading)
+            bursts, time_s = bursts_in(reading), _duration_s(reading)
             if bursts and bursts.usable:
                 if long_s := self._long_run_s(bursts, time_s):
                     _sweep(ranger, _LONG_RUN, zero_span, long_s)
@@ -117,7 +117,7 @@ class DutyCycle(Step):
     def reduce(self, readings: Readings, target: Target) -> list[Measurement]:
         reading = last(readings, BURSTS)
         require_trusted(reading)
-        bursts = _bursts_in(reading)
+        bursts = bursts_in(reading)
         if bursts is None:
             return [self._continuous(readings, target)]
         found = reduce_bursts(reading, bursts, self.path, target)
@@ -144,7 +144,7 @@ class DutyCycle(Step):
                 f"If bursts come rarer than every {self.max_sweep_time:g} s, raise max_sweep_time."
             )
             raise Invalid(f"{silence} {rare}") from None
-        if any(map(_bursts_in, sweeps)):
+        if any(map(bursts_in, sweeps)):
             raise Invalid("the signal comes and goes, with no timing that a sweep could hold.")
         return _duty(1.0, last(readings, BURSTS), self.path, target, floor_dbm)
 
@@ -175,7 +175,7 @@ def _with_long_run(found: Measurement, bursts: Bursts, long_run: Reading) -> Mea
     if duty <= 0:
         raise Invalid("the bursts stopped during the measurement. Check the radio.")
     # Pauses between trains stretch the time in which a burst is sure to come.
-    pauses = _bursts_in(long_run)
+    pauses = bursts_in(long_run)
     longest_s = pauses.timing().longest_period_s if pauses and pauses.periods else 0
     timing = replace(
         timing, pattern="irregular", longest_period_s=max(timing.longest_period_s, longest_s)
@@ -212,7 +212,7 @@ def _duration_s(reading: Reading) -> float:
     return trace.last_x - trace.first_x
 
 
-def _bursts_in(reading: Reading) -> Bursts | None:
+def bursts_in(reading: Reading) -> Bursts | None:
     levels_dbm = trace_of(reading).values
     return find_bursts(levels_dbm, _duration_s(reading) / len(levels_dbm))
 

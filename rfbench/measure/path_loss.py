@@ -51,7 +51,7 @@ class PathLoss(Step):
         if target.path(self.path).radiated:
             raise InputError(f'the path "{self.path}" has an antenna. Use a conducted one.')
 
-    def needs_person(self) -> str | None:
+    def needs_person(self, *, can_orient: bool) -> str | None:
         if self.reference:
             return "insert the part after the reference readings (or write reference = false)"
         return None

@@ -26,6 +26,9 @@ class Channel:
     transmitter: Transmitter
     frequency_mhz: float
 
+    def __hash__(self) -> int:
+        return hash((self.transmitter.name, self.frequency_mhz))  # not its every channel
+
     def __str__(self) -> str:
         return f"{self.transmitter.name}, {self.frequency_mhz:.10g} MHz"
 
@@ -173,7 +176,7 @@ class Step(Section):
     def check(self, target: Target, families: Families) -> None:
         """Raise InputError if it cannot be done with this bench and this transmitter."""
 
-    def needs_person(self) -> str | None:
+    def needs_person(self, *, can_orient: bool) -> str | None:
         """What only an operator can do in this step, if anything."""
         return None
 

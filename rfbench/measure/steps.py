@@ -3,6 +3,7 @@
 from rfbench.measure.conducted_power import ConductedPower
 from rfbench.measure.duty_cycle import DutyCycle
 from rfbench.measure.field_strength import FieldStrength
+from rfbench.measure.imported import ImportedDutyCycle, ImportedLevel
 from rfbench.measure.path_loss import PathLoss
 from rfbench.measure.prompt import Prompt
 from rfbench.measure.step import Step
@@ -13,4 +14,10 @@ STEPS: dict[str, type[Step]] = {
     "duty-cycle": DutyCycle,
     "field-strength": FieldStrength,
     "path-loss": PathLoss,
+}
+
+# These stand in a log for traces that were imported. No sequence can take them.
+IMPORTED_STEPS: dict[str, type[Step]] = {
+    "imported-level": ImportedLevel,
+    "imported-duty-cycle": ImportedDutyCycle,
 }

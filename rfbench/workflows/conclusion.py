@@ -71,10 +71,10 @@ def conclude(log: Log, record: RunRecord, basis: Basis, status: str | None = Non
         _with_fault(each, faults) for each in outcomes if isinstance(each, Unmeasured)
     )
     assessment = _held_back(_assess(basis, measurements), measurements, unmeasured)
-    if status in ("running", "interrupted"):
-        assessment = replace(
-            _no_better_than(assessment, Verdict.INCOMPLETE), verdict=Verdict.INCOMPLETE
-        )
+    if status != "finished":
+        assessment = _no_better_than(assessment, Verdict.INCOMPLETE)
+    if status in ("running", "interrupted"):  # as a killed run shows, whatever it had found
+        assessment = replace(assessment, verdict=Verdict.INCOMPLETE)
     warnings = (
         *assessment.warnings,
         *(data["text"] for data in _data_of(notes, WARNING_NOTE)),

@@ -14,6 +14,7 @@ from rfbench.inputs.sequence import Sequence, WrittenStep, parse_step
 from rfbench.measure.duty_cycle import DutyCycle
 from rfbench.measure.path import SignalPath
 from rfbench.measure.step import Channel, Families, Step, Target, kind_of
+from rfbench.measure.steps import IMPORTED_STEPS, STEPS
 
 Paths = Mapping[str, SignalPath]
 
@@ -155,7 +156,7 @@ def restore_plan(
 
 @lru_cache(maxsize=256)
 def _stored_step(written: str) -> WrittenStep:
-    return parse_step(json.loads(written), "the run's sequence")
+    return parse_step(json.loads(written), "the run's sequence", STEPS | IMPORTED_STEPS)
 
 
 def _is_not_duty(each: WrittenStep) -> bool:

@@ -5,7 +5,7 @@ from rfbench_sequences.events import Event, Listener
 from rfbench_sequences.operator import NoOperator, Operator
 from rfbench_sequences.ready import ready_names, ready_sequence
 from rfbench_sequences.runner import FAILURE_NOTE, Runner
-from rfbench_sequences.task import Attempt, Judgement, Raw, Readings, Task
+from rfbench_sequences.task import Attempt, Judgement, Raw, Readings, Status, Task
 
 __all__ = [
     "FAILURE_NOTE",
@@ -19,6 +19,7 @@ __all__ = [
     "Raw",
     "Readings",
     "Runner",
+    "Status",
     "Stopped",
     "Task",
     "interruptible",

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from rfbench_db import Reading, RunWriter, Trace
 
 Raw = tuple[dict[str, Any], Trace | None]
+Status = Literal["finished", "interrupted", "error"]
 Readings = Mapping[str, Reading]  # by part, in the order taken
 
 

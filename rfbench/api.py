@@ -1,0 +1,67 @@
+"""The functions behind `import rfbench`. Each imports what it needs when it is called."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rfbench.exposure import Assessment, Device
+    from rfbench.workflows.result import RunResult
+
+DEFAULT_LOG = "rfbench.db"
+
+
+def load_device(path: str | Path) -> "Device":
+    """Read a device file or a table."""
+    from rfbench.workflows.evaluate import load_device
+
+    return load_device(path).device
+
+
+def evaluate(device: "Device | str | Path", *, rules: Sequence[str] | None = None) -> "Assessment":
+    """Evaluate declared values: under `rules`, or else those that the device file names."""
+    from rfbench.workflows.evaluate import evaluate
+
+    return evaluate(device, _listed(rules))
+
+
+def run(
+    sequence: str | Path,
+    *,
+    bench: str | Path,
+    device: str | Path,
+    db: str | Path = DEFAULT_LOG,
+    rules: Sequence[str] | None = None,
+    serial_number: str | None = None,
+    operator: str | None = None,
+    simulate: bool = False,
+    prompt: Callable[[str], str] | None = None,
+) -> "RunResult":
+    """Measure, log and evaluate. `prompt`, such as `input`, asks; without it, it is unattended."""
+    from rfbench.workflows.attendance import Asked, Attendance
+    from rfbench.workflows.run import RunOptions, prepare, run
+
+    options = RunOptions(
+        rules=_listed(rules), operator=operator, serial_number=serial_number, simulate=simulate
+    )
+    prepared = prepare(sequence, Path(bench), Path(device), options, attended=prompt is not None)
+    return run(prepared, db, Attendance(Asked(prompt) if prompt else None))
+
+
+def replay(
+    run: str = "last",
+    *,
+    db: str | Path = DEFAULT_LOG,
+    rules: Sequence[str] | None = None,
+    device: str | Path | None = None,
+    bench: str | Path | None = None,
+    save: bool = False,
+) -> "RunResult":
+    """Recompute a logged run from its raw readings, as it was or with other inputs."""
+    from rfbench.workflows.replay import replay
+
+    return replay(run, db=db, rules=_listed(rules), device=device, bench=bench, save=save)
+
+
+def _listed(rules: Sequence[str] | None) -> Sequence[str] | None:
+    return [rules] if isinstance(rules, str) else rules

@@ -1,0 +1,74 @@
+"""`rfbench bench check`: is the bench fit to measure?"""
+
+import sys
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from rfbench.cli.measuring import FILE, transcript_option
+from rfbench.cli.options import console, json_option, print_json
+
+if TYPE_CHECKING:
+    from rfbench.workflows.bench_check import BenchCheck
+
+_STYLES = {"ok": "bold green", "overdue": "bold yellow", "fault": "bold red"}
+
+
+@click.group("bench")
+def command() -> None:
+    """Check a bench: its instruments, calibration dates and paths."""
+
+
+@command.command("check")
+@click.argument("file", type=FILE)
+@click.option("--simulate", is_flag=True, help="Ask simulators, and no real instrument.")
+@transcript_option
+@json_option
+def check(file: Path, simulate: bool, transcript: Path | None, as_json: bool) -> None:
+    """Connect to each instrument and exercise it. Nothing moves or transmits.
+
+    Exit status 3 for an instrument's fault, and 1 for anything else that would stop a run.
+    """
+    from rfbench.workflows.bench_check import check_bench
+    from rfbench.workflows.run import RunOptions
+
+    found = check_bench(file, RunOptions(simulate=simulate, transcript=transcript))
+    if as_json:
+        print_json(asdict(found))
+    else:
+        _show(found)
+    states = {each.state for each in found.instruments}
+    sys.exit(3 if "fault" in states else int("overdue" in states or bool(found.problems)))
+
+
+def _show(found: "BenchCheck") -> None:
+    from rich.text import Text
+
+    out = console()
+    out.print(found.name + " (SIMULATED)" * found.simulated, style="bold")
+    for each in found.instruments:
+        state = (each.state.upper(), _STYLES[each.state])
+        out.print(Text.assemble("\n", (each.name, "bold"), f"  {each.resource}  ", state))
+        if who := each.found:
+            out.print(f"  {who.manufacturer} {who.model}, serial {who.serial}, driver {who.driver}")
+        out.print(f"  calibration due {each.calibration_due or 'is not stated'}")
+        for remark in each.remarks:
+            out.print(f"  {remark}", style="dim" if each.state != "fault" else "")
+    for path in found.paths:
+        distance = f", at {path.distance_m:g} m" if path.distance_m else ""
+        out.print(
+            Text.assemble("\n", (f"Path {path.name}", "bold"), f" to {path.instrument}{distance}")
+        )
+        for correction in path.corrections:
+            ends = correction.range_mhz
+            covers = f"{ends[0]:.10g} to {ends[1]:.10g} MHz" if ends else "every frequency"
+            due = f", due {correction.calibration_due}" if correction.calibration_due else ""
+            out.print(f"  {correction.role} {correction.name}: {covers}{due}")
+            for note in correction.notes:
+                out.print(f"    {note}", style="dim")
+        if path.uncertainty_db:
+            out.print(f"  uncertainty {path.uncertainty_db:.2f} dB (k = 2)")
+    for problem in found.problems:
+        out.print(problem, style="bold yellow")

@@ -1,0 +1,48 @@
+"""`rfbench replay`: a run worked out again from its raw readings."""
+
+from pathlib import Path
+
+import click
+
+from rfbench.cli.measuring import FILE
+from rfbench.cli.options import db_option, exit_for, json_option, rules_option
+from rfbench.cli.run_view import explain_option, finish, show_differences, show_run
+
+
+@click.command("replay")
+@click.argument("run")
+@rules_option
+@click.option("--device", type=FILE, help="What if the device file had been this one?")
+@click.option("--bench", type=FILE, help="What if the paths and tables had been this file's?")
+@click.option("--save", is_flag=True, help="Log the new result, linked to the untouched original.")
+@explain_option
+@db_option
+@json_option
+def command(
+    run: str,
+    rules: tuple[str, ...],
+    device: Path | None,
+    bench: Path | None,
+    save: bool,
+    explain: bool,
+    db: str,
+    as_json: bool,
+) -> None:
+    """Recompute a run from its raw readings, or ask "what if"."""
+    from rfbench.workflows.comparison import headlines
+    from rfbench.workflows.replay import replay
+
+    result = replay(run, db=db, rules=rules, device=device, bench=bench, save=save)
+    if as_json:
+        finish(result, as_json=True)
+    show_run(result, explain=explain)
+    click.echo()
+    if result.differences:
+        click.echo("This differs from the stored result:")
+        shown = result.differences if explain else headlines(result.differences)
+        show_differences(shown, ("Stored", "Replayed"))
+    else:
+        click.echo("Every number and verdict is the same as the stored one, bit for bit.")
+    if save:
+        click.echo(f"Saved as run {result.run}.")
+    exit_for(result.verdict)

@@ -1,0 +1,160 @@
+"""A run's result in the terminal: what was measured, then what follows from it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from itertools import groupby
+from typing import TYPE_CHECKING, NoReturn
+
+import click
+
+from rfbench.cli.options import console, exit_for, print_json, table
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from rfbench.measure.measurement import Measurement
+    from rfbench.workflows.result import Difference, RunResult
+
+SIMULATED = "SIMULATED: these numbers are not from real instruments."
+
+explain_option = click.option(
+    "--explain", is_flag=True, help="Show each reading's corrections and every check's working."
+)
+
+_MOST_DIFFERENCES = 60
+
+
+def finish(result: "RunResult", *, as_json: bool, explain: bool = False) -> NoReturn:
+    if as_json:
+        print_json(asdict(result))
+        for gap in result.unmeasured:
+            if gap.state == "invalid":
+                click.echo(
+                    f"Invalid: {_channel(gap.transmitter, gap.frequency_mhz)}{gap.step}: {gap.cause}",
+                    err=True,
+                )
+    else:
+        show_run(result, explain=explain)
+    exit_for(result.verdict)
+
+
+def show_run(result: "RunResult", *, explain: bool = False) -> None:
+    from rfbench.cli.assessment_view import show_assessment
+
+    out = console()
+    _show_header(out, result)
+    if result.measurements:
+        _show_measurements(out, result.measurements, explain=explain)
+    _show_remarks(out, result)
+    out.print()
+    show_assessment(result, explain=explain)
+    if result.simulated:
+        out.print(SIMULATED, style="bold magenta")
+    if result.verdict == "incomplete" and result.kind == "measured":
+        out.print(f"To measure what is missing: rfbench resume {result.run} --bench FILE")
+
+
+def show_differences(differences: Sequence["Difference"], headings: tuple[str, str]) -> None:
+    rows = table("", *headings, numeric=headings)
+    for each in differences[:_MOST_DIFFERENCES]:
+        rows.add_row(each.place, *_told_apart(each.old, each.new))
+    out = console()
+    out.print(rows)
+    if len(differences) > _MOST_DIFFERENCES:
+        out.print(f"... and {len(differences) - _MOST_DIFFERENCES} more; --json lists them all.")
+
+
+def _told_apart(old: object, new: object) -> tuple[str, str]:
+    def text(value: object, digits: int) -> str:
+        return (
+            f"{value:.{digits}g}"
+            if isinstance(value, float)
+            else "-"
+            if value is None
+            else str(value)
+        )
+
+    pairs = [(text(old, digits), text(new, digits)) for digits in (4, 8, 17)]
+    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[-1])
+
+
+def _show_header(out: "Console", result: "RunResult") -> None:
+    kind = {"measured": "", "replay": f", a replay of {result.parent}"}.get(
+        result.kind, f", {result.kind}"
+    )
+    out.print(f"Run {result.run}{kind}: {result.status}", style="bold")
+    about = (
+        result.sequence,
+        result.bench,
+        result.serial_number and f"serial {result.serial_number}",
+        result.operator,
+        result.started_at.replace("T", " ").replace("+00:00", " UTC"),
+    )
+    out.print(", ".join(filter(None, about)))
+    if result.what_if:
+        out.print(f"What if: {'; '.join(result.what_if)}", style="bold")
+    if result.simulated:
+        out.print(SIMULATED, style="bold magenta")
+
+
+def _show_measurements(out: "Console", found: Sequence["Measurement"], *, explain: bool) -> None:
+    from rich.text import Text
+
+    rows = table(
+        "Transmitter",
+        "MHz",
+        "Quantity",
+        "Value",
+        "",
+        "± dB",
+        "Method",
+        numeric=("MHz", "Value", "± dB"),
+    )
+    for (name, frequency_mhz), group in groupby(found, lambda m: (m.transmitter, m.frequency_mhz)):
+        lead = (name, f"{frequency_mhz:.10g}")
+        for each in group:
+            derived = each.quantity in ("eirp", "erp", "antenna-gain")
+            rows.add_row(
+                *lead,
+                each.quantity,
+                Text(f"{each.value:.2f}", "bold red" if each.failure else ""),
+                each.unit,
+                f"{each.uncertainty_db:.2f}" if each.uncertainty_db else "",
+                "" if derived else "typed by hand" if each.typed_by_hand else each.method,
+            )
+            lead = ("", "")
+            for part in each.components:
+                label = f"  {part.polarisation or part.path}"
+                rows.add_row(*lead, label, f"{part.value:.2f}", part.unit, style="dim")
+    out.print()
+    out.print(rows)
+    for each in found if explain else ():
+        for part in (*each.components, each):
+            if part.chain:
+                label = f"{_channel(part.transmitter, part.frequency_mhz)}{part.quantity}"
+                out.print(f"\n{label} ({part.polarisation or part.path})", style="bold")
+                for term in part.chain:
+                    out.print(f"  {term.value_db:+9.3f}  {term.name}")
+                out.print(f"  {part.value:9.3f}  {part.unit}")
+
+
+def _show_remarks(out: "Console", result: "RunResult") -> None:
+    for each in result.measurements:
+        channel = _channel(each.transmitter, each.frequency_mhz)
+        if each.failure:
+            out.print(f"Fail: {channel}{each.failure}", style="bold red")
+        for warning in each.warnings:
+            out.print(f"Warning: {channel}{warning}", style="yellow")
+    missing = [gap for gap in result.unmeasured if gap.state == "missing"]
+    for gap in result.unmeasured:
+        if gap.state == "invalid" or len(missing) <= 5:
+            channel = _channel(gap.transmitter, gap.frequency_mhz)
+            out.print(f"{gap.state.title()}: {channel}{gap.step}: {gap.cause}", style="yellow")
+    if len(missing) > 5:
+        out.print(f"Missing: {len(missing)} planned steps were not measured.", style="yellow")
+    for override in result.overrides:
+        out.print(f"Overridden: {override.cause} Reason: {override.reason}", style="yellow")
+
+
+def _channel(transmitter: str | None, frequency_mhz: float | None) -> str:
+    return f"{transmitter}, {frequency_mhz:.10g} MHz: " if transmitter else ""

@@ -1,0 +1,102 @@
+"""A run in progress: tasks are performed, and whatever ends it, the bench and the log are closed."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+
+from rfbench.workflows.conclusion import OVERRIDE_NOTE, WARNING_NOTE, Basis, conclude
+from rfbench.workflows.connected_bench import ConnectedBench
+from rfbench.workflows.plan import Planned, with_prompts
+from rfbench.workflows.reduction import Reduction
+from rfbench.workflows.result import Override, RunResult
+from rfbench.workflows.tasks import StepTask
+from rfbench_db import Log, Reading, RunWriter
+from rfbench_drivers import InstrumentError
+from rfbench_sequences import Event, NoOperator, Runner, Status
+
+_REVIEW = "All readings are taken. Repeat any that you doubt, then continue to the verdict."
+
+
+class LiveRun:
+    def __init__(
+        self, log: Log, writer: RunWriter, bench: ConnectedBench, reduction: Reduction, basis: Basis
+    ) -> None:
+        self.writer = writer
+        self.reduction = reduction
+        self._log, self._bench, self._basis = log, bench, basis
+        self._attendance = bench.attendance
+        self._result: RunResult | None = None
+        self._runner = Runner(
+            writer,
+            listener=self._attendance.listener,
+            control=self._attendance.control,
+            now_s=bench.clock.now_s,
+            faults=(InstrumentError,),
+        )
+        bench.note = writer.note
+
+    @property
+    def result(self) -> RunResult:
+        assert self._result is not None, "the run has not ended"
+        return self._result
+
+    def warn(self, text: str) -> None:
+        """Now, and in the result."""
+        self._attendance.warn(text)
+        self.writer.note(WARNING_NOTE, {"text": text})
+
+    def note_overrides(self, overrides: Iterable[Override]) -> None:
+        for override in overrides:
+            self.writer.note(OVERRIDE_NOTE, asdict(override))
+
+    def perform(self, tasks: list[Planned], *, begun_before: bool = False) -> None:
+        def earlier(key: str) -> Iterable[Reading]:
+            return self._log.readings(self.writer.id, task=key) if begun_before else ()
+
+        self._runner.run([StepTask(each, self._bench, self.reduction) for each in tasks], earlier)
+
+    def perform_repeats(self, plan: list[Planned]) -> None:
+        operator, control = self._attendance.operator, self._attendance.control
+        while True:
+            repeats = control.take_repeats()
+            if not repeats and operator and self._attendance.review:
+                operator.confirm(_REVIEW)
+                repeats = control.take_repeats()
+            if not repeats:
+                return
+            self.perform(with_prompts(plan, repeats), begun_before=True)
+
+    def conclude(self, status: Status) -> RunResult:
+        """The result so far, as it would be if the run ended like this now."""
+        return conclude(self._log, self._log.run(self.writer.id), self._basis, status)
+
+    @contextmanager
+    def ending(self, tasks: list[Planned]) -> Iterator[None]:
+        """Announce the start, and log the end. An interrupt is logged, and then goes on up."""
+        started = {
+            "run": self.writer.id,
+            "simulated": any(each.simulated for each in self._bench.instruments.values()),
+            "tasks": [{"task": each.key, "title": each.title} for each in tasks],
+            "estimate_s": sum(each.step.estimate_s(each.target) for each in tasks),
+        }
+        try:
+            self._attendance.listener(Event("run-started", started))
+            yield
+        except NoOperator as error:
+            self.warn(f"Nobody answered: {error} Resume the run at a terminal, or --unattended.")
+            self._end("interrupted")
+        except KeyboardInterrupt:
+            self._end("interrupted")
+            raise
+        else:
+            self._end("error" if self._runner.faulted else "finished")
+
+    def _end(self, status: Status) -> None:
+        for failure in self._bench.make_safe():
+            self.warn(failure)
+            status = "error" if status == "finished" else status
+        result = self.conclude(status)
+        self.writer.finish(status, result.verdict, asdict(result))
+        self._result = replace(result, digest=self.writer.digest)
+        ended = {"run": result.run, "status": status, "verdict": result.verdict}
+        self._attendance.listener(Event("run-finished", ended))

@@ -18,6 +18,7 @@ COMMANDS = [
     "resume",
     "evaluate",
     "audit",
+    "report",
     "runs",
     "show",
     "replay",

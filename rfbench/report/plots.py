@@ -1,0 +1,129 @@
+"""The plots. Users' text is in the captions and never in a plot, so no glyph can be missing."""
+
+import io
+import threading
+from typing import TYPE_CHECKING, Any, Literal
+
+from rfbench.report.formulas import with_proper_units
+from rfbench.workflows.figures import ExposureCurves, Pattern, Sweep
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Plot = ExposureCurves | Sweep | Pattern
+
+_NARROW_MM, _WIDE_MM, _HEIGHT_MM = 83, 130, 52
+_INK, _LIMIT, _SHADE = "#1f3a5f", "#a3261f", "#dfe8f3"
+_LINES = ((_INK, "-"), ("#2a7f62", "--"), ("#a86a12", "-."), ("#666666", ":"))
+_PATTERN_FLOOR_DB = -30
+_STYLE: dict[Any, Any] = {
+    "font.family": "STIXGeneral",  # ships with matplotlib
+    "font.size": 8.5,
+    "axes.linewidth": 0.5,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e2e2e2",
+    "grid.linewidth": 0.4,
+    "lines.linewidth": 1,
+    "xtick.major.size": 2,
+    "ytick.major.size": 2,
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "legend.columnspacing": 1,
+    "legend.handlelength": 1.6,
+    "legend.handletextpad": 0.4,
+    "legend.labelspacing": 0.15,
+    "legend.borderaxespad": 0,
+    "svg.hashsalt": "rfbench",  # ids that are the same every time
+}
+_DRAWING = threading.Lock()  # matplotlib's settings are global, and the station has threads
+
+
+def draw(plot: Plot, form: Literal["svg", "png"], *, wide: bool = False) -> bytes:
+    import matplotlib.style
+    from matplotlib.figure import Figure
+
+    width_mm = _WIDE_MM if wide else _NARROW_MM
+    picture = io.BytesIO()
+    with _DRAWING, matplotlib.style.context(["default", _STYLE]):
+        figure = Figure(figsize=(width_mm / 25.4, _HEIGHT_MM / 25.4))
+        figure.subplots_adjust(left=14 / width_mm, right=1 - 3 / width_mm, bottom=0.19, top=0.83)
+        if isinstance(plot, Pattern):
+            _pattern(figure, plot)
+        elif isinstance(plot, ExposureCurves):
+            _exposure(figure.add_subplot(), plot)
+        elif plot.measurement.quantity == "duty-cycle":
+            _bursts(figure.add_subplot(), plot)
+        else:
+            _spectrum(figure.add_subplot(), plot)
+        unstamped = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
+        figure.savefig(picture, format=form, dpi=240, metadata=unstamped)
+    return picture.getvalue()
+
+
+def _legend(axes: "Axes") -> None:
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3)
+
+
+def _exposure(axes: "Axes", curves: ExposureCurves) -> None:
+    for index, (title, ratios) in enumerate(curves.ratios.items()):
+        colour, dashes = _LINES[index % len(_LINES)]
+        gapped = [ratio or float("nan") for ratio in ratios]
+        axes.plot(curves.distances_mm, gapped, color=colour, linestyle=dashes, label=title)
+    ratio = curves.check.ratio or 0
+    lowest = min(ratio or 0.1, 0.1) / 10
+    axes.axhline(1, color=_LIMIT, label="Limit")
+    # KDB 447498 v06 can round a ratio to nothing, which a logarithmic axis has at its foot.
+    axes.plot(curves.device_mm, ratio or lowest, "ko", markersize=4, label="Device", clip_on=False)
+    axes.set(xscale="log", yscale="log", xlabel="Distance (mm)", ylabel="Ratio to the limit")
+    axes.set_xlim(curves.distances_mm[0] / 1.2, curves.distances_mm[-1])
+    axes.set_ylim(lowest, max(ratio, 1) * 20)
+    axes.minorticks_off()
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_formatter("{x:g}")
+    axes.xaxis.get_major_locator().set_params(subs=(1, 2, 5))  # type: ignore[call-arg]
+    _legend(axes)
+
+
+def _trace(axes: "Axes", sweep: Sweep, x_unit: float, x_label: str) -> None:
+    axes.plot([x / x_unit for x in sweep.x], sweep.levels, color=_INK, linewidth=0.6, label="Trace")
+    axes.set(xlabel=x_label, ylabel=f"As read ({with_proper_units(sweep.unit)})", xmargin=0)
+    axes.locator_params(nbins=5)
+
+
+def _spectrum(axes: "Axes", sweep: Sweep) -> None:
+    _trace(axes, sweep, 1e6, "Frequency (MHz)")
+    if band_mhz := sweep.measurement.measured_band_mhz:
+        axes.axvspan(*band_mhz, color=_SHADE, zorder=0, label="Measured band")
+    else:
+        level, hz = max(zip(sweep.levels, sweep.x, strict=True))
+        axes.plot(hz / 1e6, level, "v", color=_LIMIT, markersize=4, label="Peak")
+    _legend(axes)
+
+
+def _bursts(axes: "Axes", sweep: Sweep) -> None:
+    _trace(axes, sweep, *((1, "Time (s)") if sweep.x[-1] >= 2 else (1e-3, "Time (ms)")))
+    if bursts := sweep.measurement.bursts:
+        axes.axhline(bursts.threshold_dbm, color=_LIMIT, linestyle="--", label="Threshold")
+    else:  # always on: without this, the axis would magnify a ripple into bursts
+        axes.set_ylim(min(sweep.levels) - 30, max(sweep.levels) + 10)
+    _legend(axes)
+
+
+def _pattern(figure: "Figure", pattern: Pattern) -> None:
+    from math import radians
+
+    axes: Any = figure.add_axes((0.02, 0.1, 0.66, 0.8), projection="polar")
+    for index, (polarisation, cut) in enumerate(pattern.cuts.items()):
+        colour, dashes = _LINES[index % len(_LINES)]
+        points = [(radians(deg), max(db, _PATTERN_FLOOR_DB)) for deg, db in sorted(cut)]
+        closed = zip(*points, *points[:1], strict=True)
+        axes.plot(*closed, color=colour, linestyle=dashes, label=polarisation.capitalize())
+    azimuth = radians(float(pattern.measurement.position["azimuth_deg"]))
+    axes.plot(azimuth, 0, "o", color=_LIMIT, markersize=4, label="Maximum", clip_on=False)
+    axes.set(theta_zero_location="N", theta_direction=-1, rlim=(_PATTERN_FLOOR_DB, 2))
+    axes.set_rticks([-20, -10, 0], ["−20", "−10", "0 dB"], fontsize=7)
+    axes.tick_params(axis="x", pad=-1)
+    figure.legend(loc="center right")

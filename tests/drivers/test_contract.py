@@ -140,7 +140,7 @@ def test_axes_move_together_and_arrive_at_rest(family):
         assert table.exercise()
         assert table.simulated
         assert bench.table.targets == []
-        for azimuth, height in ((360, 400), (359, 399), (45, 100)):
+        for azimuth, height in ((360, 200), (359, 199), (300, 100)):
             table.start(azimuth)
             mast.start(height)
             table.wait()

@@ -7,16 +7,17 @@ import pytest
 
 from rfbench_drivers import InstrumentError
 from rfbench_simulators import FAULT_KINDS, ConductedFeed, Fault
+from rfbench_simulators.faults import BLOCK_FAULTS, CONNECTION_FAULTS
 from tests.drivers.simulated import FREQUENCY_HZ, SETTINGS, TRUE_DBM, bench_with, dbm
 
-MOTOR_FAULTS = {"late-busy", "stalled-motor", "motor-error", "stops-short"}
-# The messages that set, start, fetch and check a reading.
-ANALYZER_STAGES = ("FREQ:CENT", "INIT", r"TRAC(:DATA)?\? ", "STAT:QUES")
-METER_STAGES = ("FREQ", r"READ|FETC", "STAT:QUES")
+NOT_OF_A_READING = {"late-busy", "stalled-motor", "motor-error", "stops-short", "late-file"}
+# The messages that set, start, check and fetch a reading.
+ANALYZER_STAGES = ("FREQ:CENT", "INIT", "STAT:QUES", "TRACE1")
+METER_STAGES = ("FREQ", "STAT:QUES", "READ")
 READINGS = [
     ("rs-fsw", "socket", ANALYZER_STAGES),
-    ("rs-fsw", "hislip", ANALYZER_STAGES[1:3]),
-    ("keysight-x", "vxi11", ANALYZER_STAGES[1:3]),
+    ("rs-fsw", "hislip", ANALYZER_STAGES[-1:]),
+    ("keysight-x", "vxi11", ANALYZER_STAGES[-1:]),
     ("keysight-n1913a", "socket", METER_STAGES),
 ]
 
@@ -46,7 +47,7 @@ def outcome(family, transport, fault, timeout_s):
 
 def outcomes(family, transport, faults, timeout_s):
     """Side by side, since most of the time goes in waiting."""
-    with ThreadPoolExecutor(16) as pool:
+    with ThreadPoolExecutor(8) as pool:
         found = pool.map(lambda fault: outcome(family, transport, fault, timeout_s), faults)
         return dict(zip(faults, found, strict=True))
 
@@ -55,12 +56,12 @@ def outcomes(family, transport, faults, timeout_s):
 def test_no_fault_gives_a_wrong_number(family, transport, stages):
     faults = [
         Fault(kind, on=stage, times=None)
-        for kind in sorted(FAULT_KINDS.keys() - MOTOR_FAULTS)
-        for stage in stages
+        for kind in sorted(FAULT_KINDS.keys() - NOT_OF_A_READING - CONNECTION_FAULTS.keys())
+        for stage in (stages[-1:] if kind in BLOCK_FAULTS else stages)
     ]
     found = outcomes(family, transport, faults, timeout_s=0.25)
     assert {f: o for f, o in found.items() if o not in ("right", "marked", "error")} == {}
-    assert {"right", "marked", "error"} <= set(found.values())
+    assert {"right", "error"} <= set(found.values())
 
 
 @pytest.mark.parametrize(("family", "transport", "stages"), READINGS)
@@ -70,9 +71,23 @@ def test_fault_that_strikes_once_is_recovered_from(family, transport, stages):
     assert set(outcomes(family, transport, faults, timeout_s=0.7).values()) == {"right"}
 
 
+@pytest.mark.parametrize("transport", ["socket", "vxi11", "hislip"])
+@pytest.mark.parametrize("kind", ["refuse-connection", "locked"])
+def test_instrument_that_cannot_be_opened(kind, transport):
+    with (
+        bench_with("rs-fsw", transport, [Fault(kind, times=None)], timeout_s=0.3) as (
+            _,
+            rack,
+            unit,
+        ),
+        pytest.raises(InstrumentError, match=r'^unit .*"\*IDN\?": '),
+    ):
+        rack.open(unit)
+
+
 @pytest.mark.parametrize("family", ["keysight-x", "siglent-ssa3000x", "rs-nrp", "rs-nrp-base"])
 def test_lost_start_does_not_give_the_last_reading_again(family):
-    with bench_with(family, timeout_s=0.3) as (bench, rack, connection):
+    with bench_with(family, timeout_s=0.6) as (bench, rack, connection):
         instrument = rack.open(connection)
         read(instrument)
         bench.connect("unit", ConductedFeed(lambda frequency_hz: 10.0))

@@ -1,6 +1,7 @@
 """Everything that touches pyvisa, with the ways round pyvisa-py's traps."""
 
 import contextlib
+import os
 import select
 import socket
 import sys
@@ -61,13 +62,12 @@ def _open_resource(connection: Connection) -> Any:
                 connection.resource, open_timeout=_milliseconds(connection.timeout_s)
             )
     except Exception as error:  # pyvisa-py raises bare Exception among others
-        cause = _cause(error)
         for bus, remedy in _BACK_ENDS.items():
             absent = "install" in str(error).lower() or "backend" in str(error).lower()
             if absent and connection.resource.upper().startswith(bus):
                 raise InstrumentError(f"there is no {bus} back end. {remedy}") from error
         waited = time.monotonic() - started >= connection.timeout_s
-        raise (InstrumentError if waited else LinkLostError)(f"cannot connect: {cause}") from error
+        raise (InstrumentError if waited else LinkLostError)(_cannot_connect(error)) from error
 
 
 class _SocketWire:
@@ -85,8 +85,7 @@ class _SocketWire:
         with contextlib.suppress(OSError):
             link.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if number := link.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR):
-            reason = "the connection was refused" if _is_refusal(number) else f"error {number}"
-            raise LinkLostError(f"cannot connect: {reason}. Check the address, cable and power")
+            raise LinkLostError(_cannot_connect(OSError(number, os.strerror(number))))
 
     def send(self, data: bytes) -> None:
         try:
@@ -215,8 +214,11 @@ def _link_errors() -> Iterator[None]:
         raise _lost(error) from error
 
 
-def _is_refusal(number: int) -> bool:
-    return isinstance(OSError(number, ""), ConnectionRefusedError)
+def _cannot_connect(error: Exception) -> str:
+    cause = _cause(error)
+    if cause.endswith("link: 11"):  # VXI-11's error code
+        return "cannot connect: another program has locked the instrument"
+    return f"cannot connect: {cause}. Check the address, cable and power, and that it is not in use"
 
 
 def _lost(error: Exception) -> LinkLostError:
@@ -224,6 +226,8 @@ def _lost(error: Exception) -> LinkLostError:
 
 
 def _cause(error: BaseException) -> str:
+    while isinstance(error, pyvisa.VisaIOError) and error.__context__:  # it hides what says most
+        error = error.__context__
     error = error.__cause__ or error
     text = getattr(error, "strerror", None) or str(error) or type(error).__name__
     return " ".join(text.split()).rstrip(".")

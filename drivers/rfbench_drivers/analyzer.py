@@ -41,6 +41,13 @@ class AnalyzerDialect:
     trace: str
     reference_suffix: str = ""
     has_error_queue: bool = True
+    chains_queries: bool = False
+
+    @property
+    def sweep_headers(self) -> tuple[str, ...]:
+        modes = (self.detector, self.trace_mode, self.unit)
+        ranges = (self.center, self.span, self.rbw, self.vbw, self.reference, self.attenuation)
+        return (*modes, *ranges, self.count, self.points, self.sweep_time)
 
 
 class Analyzer(Instrument):
@@ -57,6 +64,7 @@ class Analyzer(Instrument):
         self.capabilities = contact.family.capabilities
         self._applied: tuple[SweepSettings, SweepSettings] | None = None  # asked, read back
         self._settings_failed = False
+        self._chains_queries = self.dialect.chains_queries
 
     def sweep(self, settings: SweepSettings) -> Sweep:
         """Take a new sweep. Settings are sent only when they differ from the last ones."""
@@ -139,6 +147,10 @@ class Analyzer(Instrument):
 
     def read_back(self, asked: SweepSettings) -> SweepSettings:
         dialect, link = self.dialect, self.link
+        if self._chains_queries:
+            self._chains_queries = False  # for good, should the instrument not manage it
+            link.ask_together([f"{header}?" for header in dialect.sweep_headers])
+            self._chains_queries = True
         scpi.expect(link, dialect.detector, dialect.detectors[asked.detector])
         scpi.expect(link, dialect.trace_mode, dialect.trace_modes[asked.trace_mode])
         self.confirm_dbm()

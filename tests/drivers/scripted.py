@@ -78,6 +78,8 @@ class Obedient:
         if command in self.replies:
             reply = self.replies[command]
             return next(reply) if hasattr(reply, "__next__") else reply
+        if ";:" in command:
+            return ";".join(self(query) for query in command.split(";:"))
         if command.endswith("?"):
             return self.settings.get(command[:-1])
         header, _, value = command.partition(" ")

@@ -21,6 +21,12 @@ def test_unchanged_settings_are_not_sent_again_but_the_sweep_is_new(attach):
     assert analyzer.sweep(replace(SETTINGS, center_hz=915e6)).first_x == 910e6
 
 
+def test_instrument_that_answers_only_the_first_of_chained_queries_is_asked_singly(attach):
+    instrument = fsw()
+    analyzer, _ = attach(lambda command: instrument(command.split(";:")[0]))
+    assert analyzer.sweep(SETTINGS).settings.rbw_hz == 1e6
+
+
 def test_request_beyond_the_model_is_brought_into_range(attach):
     analyzer, _ = attach(fsw())
     read_back = analyzer.sweep(replace(SETTINGS, rbw_hz=80e6, points=11, reference_dbm=50)).settings

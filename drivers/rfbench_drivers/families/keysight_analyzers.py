@@ -32,6 +32,7 @@ class XSeries(Analyzer):
         continuous=":INIT:CONT",
         unit=":UNIT:POW",
         trace=":TRAC? TRACE1",
+        chains_queries=True,
     )
 
     def preset(self) -> None:

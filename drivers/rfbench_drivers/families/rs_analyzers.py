@@ -30,6 +30,7 @@ class RsAnalyzer(Analyzer):
         continuous="INIT:CONT",
         unit="CALC:UNIT:POW",
         trace="TRAC? TRACE1",
+        chains_queries=True,
     )
 
     def prepare_traces(self) -> None:

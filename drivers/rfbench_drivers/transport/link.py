@@ -48,6 +48,7 @@ class Link:
         self.clock = clock
         self.framing = line.framing or Framing()
         self.line = line
+        self._answered: dict[str, str] = {}
         self._channel = (
             Recording(line.channel, transcript, connection.name) if transcript else line.channel
         )
@@ -63,7 +64,17 @@ class Link:
     def write(self, command: str) -> None:
         self._exchange(command, lambda: None)
 
+    def ask_together(self, queries: list[str]) -> None:
+        """One round trip for all; `query` hands out the replies until something else is sent."""
+        message = ";:".join(query.removeprefix(":") for query in queries)
+        reply = self.query(message)
+        if len(replies := reply.split(";")) != len(queries):
+            raise self.unexpected(message, reply, f"{len(queries)} replies")
+        self._answered = dict(zip(queries, map(str.strip, replies), strict=True))
+
     def query(self, command: str, takes_s: float = 0.0) -> str:
+        if command in self._answered:
+            return self._answered.pop(command)
         timeout_s = self.connection.timeout_s + takes_s
         return self._exchange(
             command, lambda: self._channel.read_line(self.framing, timeout_s), timeout_s
@@ -152,6 +163,7 @@ class Link:
 
     def _exchange(self, command: str, read: Callable[[], T], timeout_s: float = 0.0) -> T:
         line = self.line
+        self._answered.clear()
         if line.in_exchange:
             self.close(orderly=False)
         self._keep_gap()

@@ -179,6 +179,13 @@ def _check_groups(
 ) -> None:
     radios = dict.fromkeys(transmitter.radio for transmitter in transmitters)
     radio_of = {transmitter.name: transmitter.radio for transmitter in transmitters}
+    # A mode whose radio is spelt a little differently would drop out of that radio's groups.
+    spelt: dict[str, str] = {}
+    for radio in radios:
+        if (other := spelt.setdefault(quantities.normalise(radio).casefold(), radio)) != radio:
+            raise InputError(
+                f'{name}: radios "{other}" and "{radio}" look alike. Use one spelling.'
+            )
     place = f"{name}, simultaneous"
     for group in groups:
         for mode in (member for member in group if member in radio_of and member not in radios):

@@ -112,6 +112,7 @@ def test_bad_transmitter_is_refused_with_its_place_and_cause(keys, message):
     ("modes", "keys", "message"),
     [
         ([], {}, "no transmitter"),
+        ([mode("BLE"), mode(radio="ble")], {}, "look alike"),
         ([mode(simultaneous=[])], {}, "Move it above the first"),
         ([mode(), mode()], {}, 'two transmitters are named "A"'),
         ([mode()], {"rules": ["ised6"]}, 'Did you mean "ised-6"'),

@@ -49,20 +49,20 @@ def _classification(result: Assessment) -> Iterator[Block]:
             modes.setdefault(place, []).append(mode.name)
     yield Heading("Classification")
     yield Paragraph(
-        "A source that is used within 20 cm of the body is portable; any other is mobile or fixed. "
+        "A source used closer than 20 cm to the body is portable; others are mobile or fixed. "
         + _together(result)
     )
     yield table(
         "Conditions of exposure",
-        ("Condition", "Class", "Distance (mm)", "Body", "Population", "Modes"),
+        ("Condition", "Class", "Body", "Population", "Modes", "Distance (mm)"),
         (
             row(
                 place.condition,
                 place.classification.capitalize(),
-                exact(place.distance_mm),
                 _BODY_PARTS[place.body],
                 _POPULATIONS[place.population],
                 "All" if len(names) == len(result.transmitters) else ", ".join(names),
+                exact(place.distance_mm),
             )
             for place, names in modes.items()
         ),

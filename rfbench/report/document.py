@@ -9,9 +9,8 @@ from rfbench.report.lab import Lab
 from rfbench.report.plots import Plot
 from rfbench.rf import display
 
-_LINE_CHARACTERS = 112  # of a table's type, across the page
-_PADDING_CHARACTERS = 2
-_LONGEST_UNBROKEN = 16
+# Widths, counted in the digits of a table's type.
+_LINE, _PADDING, _WIDEST_WORD, _MOST_SPARE = 110, 2, 17, 16
 
 
 @dataclass(frozen=True)
@@ -34,6 +33,7 @@ class Heading:
 @dataclass(frozen=True)
 class Paragraph:
     text: str
+    lead: str = ""  # in bold, before it
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Working:
 class Column:
     heading: str
     numeric: bool
-    share: float  # of the table's width
+    share: float  # of the page's text width
 
 
 @dataclass(frozen=True)
@@ -119,6 +119,7 @@ class Document:
     footer: str
     marks: tuple[str, ...]  # on every page
     lab: Lab
+    fields: tuple[tuple[str, str], ...]  # what a Word template may ask for by name
     blocks: tuple[Block, ...]
 
 
@@ -181,13 +182,19 @@ def _shares(headings: Sequence[str], columns: Sequence[Sequence[Text]]) -> list[
     """No number or word is broken. The room that is left goes to the text that would wrap."""
     least, wanted = [], []
     for heading, cells in zip(headings, columns, strict=True):
-        words = [word for cell in cells for word in cell.text.split()]
-        longest = max(len(max(heading.split(), key=len)) + 1, *map(len, words), 0)
-        least.append(min(longest, _LONGEST_UNBROKEN) + _PADDING_CHARACTERS)
-        fullest = min(max(len(cell.text) for cell in cells), _LINE_CHARACTERS // 2)
-        wanted.append(max(fullest + _PADDING_CHARACTERS, least[-1]))
-    room = max(_LINE_CHARACTERS - sum(least), 0)
-    granted = min(1, room / max(sum(wanted) - sum(least), 1))
-    spare = max(_LINE_CHARACTERS - sum(wanted), 0) / len(wanted)
+        texts = {heading, *(cell.text for cell in cells)}
+        longest = max(_width(word) for text in texts for word in text.split())
+        least.append(min(longest, _WIDEST_WORD) + _PADDING)
+        wanted.append(max(min(max(map(_width, texts)), _LINE * 2 / 3) + _PADDING, least[-1]))
+    granted = min(1, max(_LINE - sum(least), 0) / max(sum(wanted) - sum(least), 1))
+    spare = min(max(_LINE - sum(wanted), 0) / len(wanted), _MOST_SPARE)
     widths = [low + granted * (high - low) + spare for low, high in zip(least, wanted, strict=True)]
-    return [width / sum(widths) for width in widths]
+    return [width / max(sum(widths), _LINE) for width in widths]
+
+
+def _width(text: str) -> float:
+    """Near enough, in any text face."""
+    return sum(
+        1.9 if c in "mMW" else 1.45 if c.isupper() else 0.6 if c in " .,:()/-fijlt" else 1
+        for c in text
+    )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import asdict, fields, is_dataclass, replace
 from itertools import count
 from typing import Any
 
@@ -36,6 +36,12 @@ def exhibit(result: Assessment, lab: Lab, log: Log | None) -> Document:
     )
     source = f"Run {result.run}" if isinstance(result, RunResult) else ""
     report = lab.report_number and f"Report {lab.report_number}"
+    named = asdict(device) | {
+        "laboratory": lab.name,
+        "report_number": lab.report_number,
+        "date": lab.date,
+        "verdict": summary.VERDICT_WORDS[result.verdict],
+    }
     document = Document(
         title="RF exposure evaluation" if result.evaluations else "Record of measurements",
         subject=device.name,
@@ -43,6 +49,7 @@ def exhibit(result: Assessment, lab: Lab, log: Log | None) -> Document:
         footer=" · ".join(filter(None, (lab.name, report, source, f"rfbench {__version__}"))),
         marks=tuple(summary.marks(result)),
         lab=lab,
+        fields=tuple(named.items()),
         blocks=tuple(_numbered([*summary.first_page(result, lab), *_sections(result, log)])),
     )
     printable: Document = _printable(document)

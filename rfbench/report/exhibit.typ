@@ -59,13 +59,20 @@
   else if node.kind == "brackets" { $(#parts.at(0))$ }
   else if node.kind == "space" { h(0.2em) }
   else if node.kind == "operator" { math.class("relation", letters()) }
-  else if node.kind == "variable" { letters(style: "italic") }
+  else if node.kind == "variable" { letters(style: "italic") + h(if node.text == "f" { 0.15em } else { 0em }) }
   else { letters() }
+}
+
+// A fraction needs more than a line's height, which an equation in a line is not given.
+#let tall(node) = node.kind == "fraction" or node.parts.any(tall)
+#let equation(node) = {
+  let set-out = math.equation(math.display(formula(node)))
+  if tall(node) { box(inset: (y: 0.3em), set-out) } else { set-out }
 }
 
 #let rich(line) = if line.pieces == () { line.text } else {
   for piece in line.pieces {
-    if piece.kind == "prose" { piece.text } else { math.equation(math.display(formula(piece))) }
+    if piece.kind == "prose" { piece.text } else { equation(piece) }
   }
 }
 
@@ -89,7 +96,7 @@
     set text(size: 8.5pt)
     set par(leading: 0.4em)
     table(
-      columns: it.columns.map(column => column.share * 1fr),
+      columns: it.columns.map(column => column.share * 100%),
       align: it.columns.map(column => if column.numeric { right } else { left }),
       inset: (x: 3.5pt, y: 3pt),
       stroke: (_, y) => (top: if y <= 1 { 0.6pt + ink } else { rule }, bottom: 0.6pt + ink),
@@ -106,11 +113,11 @@
     if it.new_page { pagebreak(weak: true) }
     heading(level: it.level, it.number + h(0.6em) + it.text)
   },
-  Paragraph: it => par(it.text),
+  Paragraph: it => par(strong(it.lead) + " " + it.text),
   Items: it => list(..it.lines),
   Table: table-of,
   Facts: it => block(above: 1.1em, below: 1.1em, breakable: false, table(
-    columns: (32mm, 1fr), inset: (x: 0pt, y: 3.5pt), stroke: (y: rule),
+    columns: (32mm, 1fr), inset: (x: 0pt, y: 3.5pt), stroke: (x: none, y: rule),
     ..it.pairs.map(((label, value)) => (text(fill: grey, label), value)).flatten(),
   )),
   Finding: it => {

@@ -22,6 +22,10 @@ class Node:
     text: str = ""
     parts: tuple["Node", ...] = ()
 
+    @property
+    def tall(self) -> bool:
+        return self.kind == "fraction" or any(part.tall for part in self.parts)
+
 
 _INDEXED = {"Pth": ("P", "th"), "Pmax": ("P", "max"), "P50": ("P", "50"), "ERP20": ("ERP", "20")}
 _TOKENS = {

@@ -73,7 +73,7 @@ def _exposure(axes: "Axes", curves: ExposureCurves) -> None:
         gapped = [ratio or float("nan") for ratio in ratios]
         axes.plot(curves.distances_mm, gapped, color=colour, linestyle=dashes, label=title)
     ratio = curves.check.ratio or 0
-    lowest = min(ratio or 0.1, 0.1) / 10
+    lowest = min(ratio or 1, 1) / 100
     axes.axhline(1, color=_LIMIT, label="Limit")
     # KDB 447498 v06 can round a ratio to nothing, which a logarithmic axis has at its foot.
     axes.plot(curves.device_mm, ratio or lowest, "ko", markersize=4, label="Device", clip_on=False)

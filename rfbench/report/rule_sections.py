@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from rfbench.exposure import RULE_SETS, Assessment
 from rfbench.exposure.measured import MEASURED
@@ -28,8 +29,12 @@ from rfbench.rf import display
 from rfbench.rf.rounding import round_up
 
 _RESULT_HEADINGS = (
-    *("Mode", "f (MHz)", "d (mm)", "Compared", "Value", "Unrounded", "Limit", "Unit"),
-    *("Ratio", "Margin (dB)", "At limit (mm)", "Result"),
+    *("Mode", "Compared", "f (MHz)", "d (mm)", "Value", "Unrounded", "Limit", "Unit"),
+    *("Ratio", "Margin (dB)", "Least d (mm)", "Result"),
+)
+_HOW_TO_READ = (
+    "Each mode is evaluated at the worst frequency of its band, which covers every channel. One "
+    "method is enough: the marked row is the one on which the mode's verdict rests."
 )
 
 
@@ -38,20 +43,20 @@ def rule_sections(result: Assessment) -> Iterator[Block]:
     for check in (check for each in result.evaluations for check in each.checks):
         rows_used.setdefault(check.table, set()).update(check.table_rows)
     radios = {mode.name: mode.radio for mode in result.transmitters}
-    shown: set[str] = set()
+    shown: set[object] = set()  # rule sets share tables and calculations
     for evaluation in result.evaluations:
         yield Heading(evaluation.title)
-        yield from _results(evaluation)
         titles = {check.table for check in evaluation.checks}
         if tables := [each for each in RULE_SETS[evaluation.rules].tables if each.title in titles]:
             yield Heading("Limits", 2)
         for limits in tables:
-            if limits.title in shown:
+            if limits in shown:
                 yield Paragraph(f"The limits of {limits.title}, are given above.")
             else:
                 yield _limits(limits, rows_used[limits.title])
-            shown.add(limits.title)
-        yield from _workings(evaluation, radios)
+            shown.add(limits)
+        yield from _workings(evaluation, radios, shown)
+        yield from _results(evaluation, explained=evaluation is result.evaluations[0])
         yield from _simultaneous(evaluation)
 
 
@@ -75,7 +80,7 @@ def _limits(limits: LimitTable, used: set[int]) -> Table:
     )
 
 
-def _results(evaluation: Evaluation) -> Iterator[Block]:
+def _results(evaluation: Evaluation, *, explained: bool) -> Iterator[Block]:
     groups: dict[str, list[Row]] = {}
     for check in evaluation.checks:
         if check.applies:
@@ -87,15 +92,11 @@ def _results(evaluation: Evaluation) -> Iterator[Block]:
             blanks = [""] * (len(_RESULT_HEADINGS) - 2)
             unsettled = row(outcome.transmitter, *blanks, "not shown", marked=True, group=group)
             groups.setdefault(group, []).append(unsettled)
-    note = (
-        "Each mode is evaluated at the worst frequency of its band, which covers every channel. "
-        "One method is enough: the marked row is the one on which a mode's verdict rests."
-    )
-    if any(check.min_distance_mm is not None for check in evaluation.checks):
-        note += " “At limit” is the distance at which the power density would equal its limit."
     yield Heading("Results", 2)
     rows = (each for group in groups.values() for each in group)
-    yield table(f"Results under {evaluation.title}", _RESULT_HEADINGS, rows, note)
+    yield table(
+        f"Results under {evaluation.title}", _RESULT_HEADINGS, rows, _HOW_TO_READ * explained
+    )
     if reasons := tuple(_reasons(evaluation)):
         yield Working("Methods that do not apply", reasons)
 
@@ -106,9 +107,9 @@ def _result_row(check: Check, group: str) -> Row:
     reach_mm = check.min_distance_mm
     return row(
         check.transmitter,
+        (check.compared or "").replace("conducted power", "Conducted"),
         numeric(check.frequency_mhz, ".7g"),
         exact(check.distance_mm),
-        (check.compared or "").replace("conducted power", "Conducted"),
         Text(value, check.value),
         numeric(check.unrounded_value),
         Text(limit, check.limit),
@@ -134,7 +135,9 @@ def _reasons(evaluation: Evaluation) -> Iterator[Text]:
         yield Text(f"{_under(condition, subject)}. {reason}")
 
 
-def _workings(evaluation: Evaluation, radios: dict[str, str]) -> Iterator[Block]:
+def _workings(
+    evaluation: Evaluation, radios: dict[str, str], shown: set[object]
+) -> Iterator[Block]:
     """The worst mode of each radio, and of each method that any mode meets."""
     applied = sorted((c for c in evaluation.checks if c.applies), key=lambda c: -(c.ratio or 0))
     of_radio: dict[tuple[str, str], Check] = {}
@@ -151,11 +154,24 @@ def _workings(evaluation: Evaluation, radios: dict[str, str]) -> Iterator[Block]
     if len(radios) > len({check.transmitter for check in chosen}):
         yield Paragraph("The worst cases are worked here. The other modes follow the same steps.")
     for check in filter(chosen.__contains__, evaluation.checks):
-        if check.method == MEASURED:  # its working quotes the user
-            lines = tuple(Text(line) for line in check.working)
+        title = _under(check.condition, f"{check.title}, {check.transmitter}")
+        if (title, check.working) in shown:
+            lines: tuple[Text, ...] = (
+                Text(f"As worked above: {with_proper_units(check.working[-1])}"),
+            )
+        elif check.method == MEASURED:  # its working quotes the user
+            lines = (Text(" ".join(check.working)),)
         else:
-            lines = tuple(typeset(line, stacked=True) for line in check.working)
-        yield Working(_under(check.condition, f"{check.title}, {check.transmitter}"), lines)
+            lines = tuple(_run_together(check.working))
+        shown.add((title, check.working))
+        yield Working(title, lines)
+
+
+def _run_together(working: Sequence[str]) -> Iterator[Text]:
+    """Sentences form a paragraph, and a formula with a fraction has a line of its own."""
+    lines = (typeset(line, stacked=True) for line in working)
+    for tall, alike in groupby(lines, lambda line: any(piece.tall for piece in line.pieces)):
+        yield from alike if tall else [typeset(" ".join(line.text for line in alike))]
 
 
 def _simultaneous(evaluation: Evaluation) -> Iterator[Block]:

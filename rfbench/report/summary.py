@@ -114,7 +114,7 @@ def conclusion(result: Assessment) -> Iterator[Block]:
         return
     yield Heading("Conclusion")
     for evaluation in result.evaluations:
-        yield Paragraph(f"{evaluation.title}: {' '.join(_concluded(result, evaluation))}")
+        yield Paragraph(" ".join(_concluded(result, evaluation)), lead=f"{evaluation.title}.")
         if evaluation.next_steps:
             yield Items(evaluation.next_steps)
     if failures := _tune_up_failures(result):
@@ -193,25 +193,28 @@ def _separations(result: Assessment) -> Iterator[Block]:
         for condition in dict.fromkeys(each.condition for each in evaluation.outcomes):
             statement = passed.get(condition, "None can be stated: compliance is not shown.")
             shown_under.setdefault((condition, statement), []).append(evaluation.title)
+    every = len(result.evaluations)
     yield table(
         "Separation distance for the user manual",
         ("Condition", "Statement", "Under"),
-        (row(*key, "; ".join(titles)) for key, titles in shown_under.items()),
+        (
+            row(*key, "Every rule set above" if 1 < len(titles) == every else "; ".join(titles))
+            for key, titles in shown_under.items()
+        ),
     )
 
 
 def _concluded(result: Assessment, evaluation: Evaluation) -> Iterator[str]:
     if evaluation.verdict is Verdict.FAIL and not _exceeds_a_limit(evaluation):
-        yield f"compliance is not shown. {_OUT_OF_TUNE}"
+        yield f"Compliance is not shown. {_OUT_OF_TUNE}"
         return
     if evaluation.verdict is not Verdict.PASS:
-        finding = _FINDINGS[evaluation.verdict]
-        yield finding[0].lower() + finding[1:]
+        yield _FINDINGS[evaluation.verdict]
         return
     clauses = dict.fromkeys(each.clause for each in evaluation.checks if each.decides)
-    yield f"the device complies, on the basis of {' and '.join(clauses)}."
+    yield f"The device complies, on the basis of {' and '.join(clauses)}."
     if evaluation.simultaneous:
-        yield "So do the radios that transmit together."
+        yield "It also complies when its radios transmit together."
     conditions = {each.condition for each in evaluation.outcomes}
     portable = any(
         place.classification == "portable" and place.condition in conditions

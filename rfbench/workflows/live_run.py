@@ -1,4 +1,4 @@
-"""A run in progress: tasks are performed, and whatever ends it, the bench and the log are closed."""
+"""A run in progress: whatever ends it, the bench is made safe and the end is logged."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ from rfbench_db import Log, Reading, RunWriter
 from rfbench_drivers import InstrumentError
 from rfbench_sequences import Event, NoOperator, Runner, Status
 
-_REVIEW = "All readings are taken. Repeat any that you doubt, then continue to the verdict."
+REVIEW = "All readings are taken. Repeat any that you doubt, then continue to the verdict."
 
 
 class LiveRun:
@@ -60,7 +60,7 @@ class LiveRun:
         while True:
             repeats = control.take_repeats()
             if not repeats and operator and self._attendance.review:
-                operator.confirm(_REVIEW)
+                operator.confirm(REVIEW)
                 repeats = control.take_repeats()
             if not repeats:
                 return

@@ -11,6 +11,17 @@ from rfbench.workflows.result import Override
 from rfbench_drivers.connection import MANUAL
 
 
+class NeedsOverride(InputError):
+    """Something stands against the run, and a reason would let it go on."""
+
+    def __init__(self, bench_file: str, causes: str) -> None:
+        super().__init__(
+            f'{bench_file}: {causes} To go on all the same, give --override "the reason"; '
+            "it is logged and reported."
+        )
+        self.causes = causes
+
+
 def today() -> date:
     return datetime.now(UTC).astimezone().date()
 
@@ -20,13 +31,10 @@ def instruments_of(plan: Sequence[Planned]) -> list[str]:
 
 
 def overrides_for(plan: Sequence[Planned], bench: Bench, reason: str | None) -> list[Override]:
-    """Raises InputError where something stands against the run and no `reason` is given."""
+    """Raises NeedsOverride where something stands against the run and no `reason` is given."""
     causes = list(dict.fromkeys([*_overdue(plan, bench), *_too_strong(plan, bench)]))
     if causes and not (reason and reason.strip()):
-        raise InputError(
-            f"{bench.file_name}: {' '.join(causes[:3])} To go on all the same, give "
-            '--override "the reason"; it is logged and reported.'
-        )
+        raise NeedsOverride(bench.file_name, " ".join(causes[:3]))
     return [Override(cause, str(reason)) for cause in causes]
 
 
@@ -95,4 +103,4 @@ def _hands_on_the_radio(plan: Sequence[Planned], bench: Bench) -> Iterator[str]:
         if len(paths) > 1:
             yield f'move "{name}" between the paths {" and ".join(sorted(paths))}'
         if radio is None and bench.instruments[name].zero:
-            yield f'switch the radio off to zero "{name}". Add [radio] commands, or drop zero = true'
+            yield f'switch the radio off to zero "{name}". Add [radio], or drop zero = true'

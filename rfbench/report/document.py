@@ -10,7 +10,7 @@ from rfbench.report.plots import Plot
 from rfbench.rf import display
 
 # Widths, counted in the digits of a table's type.
-_LINE, _PADDING, _WIDEST_WORD, _MOST_SPARE = 110, 2, 17, 16
+_LINE, _PADDING, _WIDEST_WORD, _WIDEST_CELL, _MOST_SPARE = 112, 1.8, 17, 60, 22
 
 
 @dataclass(frozen=True)
@@ -179,16 +179,20 @@ def side_by_side(figures: Sequence[Figure]) -> list[Figures]:
 
 
 def _shares(headings: Sequence[str], columns: Sequence[Sequence[Text]]) -> list[float]:
-    """No number or word is broken. The room that is left goes to the text that would wrap."""
-    least, wanted = [], []
+    """Room goes first to whole words, then to whole cells, then to whole headings."""
+    needs = []
     for heading, cells in zip(headings, columns, strict=True):
-        texts = {heading, *(cell.text for cell in cells)}
-        longest = max(_width(word) for text in texts for word in text.split())
-        least.append(min(longest, _WIDEST_WORD) + _PADDING)
-        wanted.append(max(min(max(map(_width, texts)), _LINE * 2 / 3) + _PADDING, least[-1]))
-    granted = min(1, max(_LINE - sum(least), 0) / max(sum(wanted) - sum(least), 1))
-    spare = min(max(_LINE - sum(wanted), 0) / len(wanted), _MOST_SPARE)
-    widths = [low + granted * (high - low) + spare for low, high in zip(least, wanted, strict=True)]
+        texts = {cell.text for cell in cells}
+        word = max(_width(word) for text in (heading, *texts) for word in text.split())
+        for_words = min(word, _WIDEST_WORD)
+        for_cells = max(for_words, min(max(map(_width, texts)), _WIDEST_CELL))
+        for_heading = max(for_cells, _width(heading))
+        needs.append((for_words, for_cells, for_heading, for_heading + _MOST_SPARE))
+    widths = [need[0] + _PADDING for need in needs]
+    for step in (1, 2, 3):
+        more = [need[step] - need[step - 1] for need in needs]
+        granted = min(1, max(_LINE - sum(widths), 0) / (sum(more) or 1))
+        widths = [width + granted * extra for width, extra in zip(widths, more, strict=True)]
     return [width / max(sum(widths), _LINE) for width in widths]
 
 

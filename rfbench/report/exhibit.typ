@@ -59,7 +59,8 @@
   else if node.kind == "brackets" { $(#parts.at(0))$ }
   else if node.kind == "space" { h(0.2em) }
   else if node.kind == "operator" { math.class("relation", letters()) }
-  else if node.kind == "variable" { letters(style: "italic") + h(if node.text == "f" { 0.15em } else { 0em }) }
+  else if node.text == "f" { math.class("normal", letters(style: "italic") + h(0.15em)) }
+  else if node.kind == "variable" { letters(style: "italic") }
   else { letters() }
 }
 
@@ -67,7 +68,7 @@
 #let tall(node) = node.kind == "fraction" or node.parts.any(tall)
 #let equation(node) = {
   let set-out = math.equation(math.display(formula(node)))
-  if tall(node) { box(inset: (y: 0.3em), set-out) } else { set-out }
+  if tall(node) { box(inset: (y: 0.38em), set-out) } else { set-out }
 }
 
 #let rich(line) = if line.pieces == () { line.text } else {
@@ -90,7 +91,12 @@
     cells += row.cells.map(cell => table.cell(breakable: cell.text.len() > 1000,
       ..if row.marked { (fill: shade) }, if row.marked { strong(rich(cell)) } else { rich(cell) }))
   }
-  let short = it.rows.len() <= 10
+  let short = it.rows.len() <= 10 and it.rows.all(row => row.cells.all(c => c.text.len() < 200))
+  let (noted, note) = (it.note.text != "", text(size: 8pt, fill: grey, rich(it.note)))
+  if noted and not short {  // as a footer, which never starts a page by itself
+    cells.push(table.footer(repeat: false, table.cell(colspan: it.columns.len(), align: left,
+      inset: (x: 0pt, top: 5pt), stroke: (top: 0.6pt + ink, bottom: none), note)))
+  }
   block(above: 1.1em, below: 1.1em, breakable: not short, {
     block(sticky: true, below: 0.5em, caption("Table", it.number, it.title))
     set text(size: 8.5pt)
@@ -104,7 +110,7 @@
         align: bottom + if column.numeric { right } else { left }, strong(column.heading)))),
       ..cells,
     )
-    if it.note.text != "" { block(above: 0.55em, text(size: 8pt, fill: grey, rich(it.note))) }
+    if noted and short { block(above: 0.55em, note) }
   })
 }
 
@@ -113,7 +119,7 @@
     if it.new_page { pagebreak(weak: true) }
     heading(level: it.level, it.number + h(0.6em) + it.text)
   },
-  Paragraph: it => par(strong(it.lead) + " " + it.text),
+  Paragraph: it => par(if it.lead != "" { strong(it.lead) + " " } + it.text),
   Items: it => list(..it.lines),
   Table: table-of,
   Facts: it => block(above: 1.1em, below: 1.1em, breakable: false, table(
@@ -131,7 +137,7 @@
   Working: it => block(above: 0.95em, breakable: it.lines.len() > 12, {
     set text(size: 9pt)
     block(sticky: true, below: 0.6em, strong(it.title))
-    set par(spacing: 0.55em, hanging-indent: 1em)
+    set par(spacing: 0.55em)
     pad(left: 1em, for line in it.lines { par(rich(line)) })
   }),
   Figures: it => block(above: 0.9em, breakable: false, grid(

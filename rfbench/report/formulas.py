@@ -5,6 +5,7 @@ No rule is written here. Whatever does not parse as a formula stays as the engin
 
 import re
 from collections import deque
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,8 +27,27 @@ class Node:
     def tall(self) -> bool:
         return self.kind == "fraction" or any(part.tall for part in self.parts)
 
+    @property
+    def symbols(self) -> list[str]:
+        """Such as S, EIRP and Pth, in the order in which they stand."""
+        if self.kind == "index":
+            return ["".join(part.text for part in self.parts)]
+        own = [self.text] if self.kind in ("variable", "name") else []
+        return own + [symbol for part in self.parts for symbol in part.symbols]
+
 
 _INDEXED = {"Pth": ("P", "th"), "Pmax": ("P", "max"), "P50": ("P", "50"), "ERP20": ("ERP", "20")}
+_MEANINGS = {
+    "S": "power density",
+    "R": "distance from the antenna",
+    "d": "separation distance",
+    "f": "frequency, in GHz under a root and otherwise in MHz",
+    "P": "time-averaged power",
+    "Pth": "threshold power",
+    "Pmax": "exclusion level",
+    "ERP20": "threshold at 20 cm",
+    "log": "logarithm to base 10",
+}
 _TOKENS = {
     "number": r"(?<![\w.])\d+(?:\.\d+)?(?:e[-+]?\d+)?(?!\.?\d|[A-Za-z])",
     "unit": r"(?<!\w)(?:mW/cm²|W/m²|W/kg|dBµV/m|dB tolerance|dB[mi]?|% duty|%|m?W|[cm]?m|[MG]Hz|g"
@@ -49,6 +69,13 @@ def with_proper_units(text: str) -> str:
     '1 mW/cm², 3 dBµV/m'
     """
     return re.sub(r"(?<=W/m)2\b|(?<=W/cm)2\b", "²", text).replace("dBuV", "dBµV")
+
+
+def legend(formulas: Iterable[Node]) -> str:
+    """What the symbols of these formulas stand for."""
+    used = dict.fromkeys(symbol for formula in formulas for symbol in formula.symbols)
+    meanings = [f"{symbol}, {_MEANINGS[symbol]}" for symbol in used if symbol in _MEANINGS]
+    return f"Symbols: {'; '.join(meanings)}." if meanings else ""
 
 
 def split(line: str, *, stacked: bool) -> tuple[Node, ...]:

@@ -95,11 +95,17 @@ def _trace(axes: "Axes", sweep: Sweep, x_unit: float, x_label: str) -> None:
 
 def _spectrum(axes: "Axes", sweep: Sweep) -> None:
     _trace(axes, sweep, 1e6, "Frequency (MHz)")
-    if band_mhz := sweep.measurement.measured_band_mhz:
+    found = sweep.measurement
+    if band_mhz := found.measured_band_mhz:
         axes.axvspan(*band_mhz, color=_SHADE, zorder=0, label="Measured band")
     else:
-        level, hz = max(zip(sweep.levels, sweep.x, strict=True))
-        axes.plot(hz / 1e6, level, "v", color=_LIMIT, markersize=4, label="Peak")
+        axes.axhline(found.chain[0].value_db, color=_LIMIT, linestyle="--", label="Measured peak")
+    # An imported trace may be a scan of gigahertz, in which the channel would be a hairline.
+    reach_mhz = max(3 * (found.bandwidth_mhz or 0), found.frequency_mhz / 50)
+    first, last = axes.get_xlim()
+    axes.set_xlim(
+        max(first, found.frequency_mhz - reach_mhz), min(last, found.frequency_mhz + reach_mhz)
+    )
     _legend(axes)
 
 

@@ -24,7 +24,7 @@ from rfbench.report.document import (
     table,
     typeset,
 )
-from rfbench.report.formulas import with_proper_units
+from rfbench.report.formulas import legend, with_proper_units
 from rfbench.rf import display
 from rfbench.rf.rounding import round_up
 
@@ -32,6 +32,7 @@ _RESULT_HEADINGS = (
     *("Mode", "Compared", "f (MHz)", "d (mm)", "Value", "Unrounded", "Limit", "Unit"),
     *("Ratio", "Margin (dB)", "Least d (mm)", "Result"),
 )
+_LEAST_DISTANCE = "“Least d” is the distance at which the power density equals its limit."
 _HOW_TO_READ = (
     "Each mode is evaluated at the worst frequency of its band, which covers every channel. One "
     "method is enough: the marked row is the one on which the mode's verdict rests."
@@ -92,11 +93,11 @@ def _results(evaluation: Evaluation, *, explained: bool) -> Iterator[Block]:
             blanks = [""] * (len(_RESULT_HEADINGS) - 2)
             unsettled = row(outcome.transmitter, *blanks, "not shown", marked=True, group=group)
             groups.setdefault(group, []).append(unsettled)
+    notes = [_HOW_TO_READ] * explained
+    notes += [_LEAST_DISTANCE] * any(c.min_distance_mm is not None for c in evaluation.checks)
     yield Heading("Results", 2)
     rows = (each for group in groups.values() for each in group)
-    yield table(
-        f"Results under {evaluation.title}", _RESULT_HEADINGS, rows, _HOW_TO_READ * explained
-    )
+    yield table(f"Results under {evaluation.title}", _RESULT_HEADINGS, rows, " ".join(notes))
     if reasons := tuple(_reasons(evaluation)):
         yield Working("Methods that do not apply", reasons)
 
@@ -148,30 +149,36 @@ def _workings(
         if check.decides or check.passed:
             of_method.setdefault((check.condition, check.method), check)
     chosen = {*list(of_radio.values())[:MOST_WORKED], *of_method.values()}
-    if not chosen:
+    workings = [_working(check, shown) for check in evaluation.checks if check in chosen]
+    if not workings:
         return
     yield Heading("Calculation", 2)
+    sentences = [legend(piece for each in workings for line in each.lines for piece in line.pieces)]
     if len(radios) > len({check.transmitter for check in chosen}):
-        yield Paragraph("The worst cases are worked here. The other modes follow the same steps.")
-    for check in filter(chosen.__contains__, evaluation.checks):
-        title = _under(check.condition, f"{check.title}, {check.transmitter}")
-        if (title, check.working) in shown:
-            lines: tuple[Text, ...] = (
-                Text(f"As worked above: {with_proper_units(check.working[-1])}"),
-            )
-        elif check.method == MEASURED:  # its working quotes the user
-            lines = (Text(" ".join(check.working)),)
-        else:
-            lines = tuple(_run_together(check.working))
-        shown.add((title, check.working))
-        yield Working(title, lines)
+        sentences.insert(0, "The worst cases are worked here; other modes follow the same steps.")
+    if any(sentences):
+        yield Paragraph(" ".join(sentences).strip())
+    yield from workings
+
+
+def _working(check: Check, shown: set[object]) -> Working:
+    title = _under(check.condition, f"{check.title}, {check.transmitter}")
+    if (title, check.working) in shown:
+        return Working(title, (typeset(f"As worked above: {check.working[-1]}"),))
+    shown.add((title, check.working))
+    if check.method == MEASURED:  # its working quotes the user
+        return Working(title, (Text(" ".join(check.working)),))
+    return Working(title, tuple(_run_together(check.working)))
 
 
 def _run_together(working: Sequence[str]) -> Iterator[Text]:
     """Sentences form a paragraph, and a formula with a fraction has a line of its own."""
     lines = (typeset(line, stacked=True) for line in working)
     for tall, alike in groupby(lines, lambda line: any(piece.tall for piece in line.pieces)):
-        yield from alike if tall else [typeset(" ".join(line.text for line in alike))]
+        if tall:
+            yield from alike
+        else:
+            yield typeset(" ".join(line.text for line in alike))
 
 
 def _simultaneous(evaluation: Evaluation) -> Iterator[Block]:

@@ -91,7 +91,13 @@ def record(run: RunResult) -> Iterator[Block]:
             ),
         )
     if rows := [each for path in run.paths for each in _correction_rows(path)]:
-        headings = ("Correction", "Role", "Range (MHz)", "Calibration due", "Remarks")
+        headings: tuple[str, ...] = (
+            "Correction",
+            "Role",
+            "Range (MHz)",
+            "Calibration due",
+            "Remarks",
+        )
         yield table("Signal paths", headings, rows)
     if rows := [each for path in run.paths for each in _budget_rows(path)]:
         headings = ("Contribution", "Distribution", "Half-width (dB)", "Uncertainty (dB)")

@@ -111,7 +111,7 @@ class _Writer:
         lab = document.lab
         if not (lab.name or lab.address or lab.logo):
             return
-        left, right = (cell.paragraphs[0] for cell in self._grid([0.62, 0.38]).add_row().cells)
+        left, right = (cell.paragraphs[0] for cell in _unbroken_row(self._grid([0.62, 0.38])).cells)
         name = left.add_run(lab.name)
         name.bold, name.font.size, name.font.color.rgb = True, Pt(12), RGBColor.from_string(INK)
         _coloured(left, f"\n{lab.address}", GREY)
@@ -124,7 +124,7 @@ class _Writer:
         return paragraph
 
     def _grid(self, shares: Sequence[float], *, ruled: bool = False) -> WordTable:
-        grid = self._file.add_table(0, len(shares), TABLE_STYLE if ruled else None)
+        grid: WordTable = self._file.add_table(0, len(shares), TABLE_STYLE if ruled else None)
         self._end._p.addprevious(grid._tbl)
         grid.autofit = False
         for column, share in zip(grid.columns, shares, strict=True):
@@ -141,7 +141,7 @@ class _Writer:
         self.paragraph("Exhibit Cell").paragraph_format.keep_with_next = True  # or tables join
         grid = self._grid([0.2, 0.8], ruled=True)
         for label, text in facts.pairs:
-            left, right = (self._cell(cell, with_next=True) for cell in grid.add_row().cells)
+            left, right = (self._cell(cell, with_next=True) for cell in _unbroken_row(grid).cells)
             _coloured(left, label, GREY)
             right.add_run(text)
 
@@ -226,7 +226,7 @@ class _Writer:
 
 
 def _unbroken_row(grid: WordTable) -> _Row:
-    row: _Row = grid.add_row()
+    row: _Row = grid.add_row()  # type: ignore[no-untyped-call]
     row._tr.get_or_add_trPr().append(element("w:cantSplit"))
     return row
 

@@ -93,7 +93,7 @@ def from_template(path: Path, document: Document) -> tuple[WordFile, Paragraph |
         (p for p in file.paragraphs if _FIELD.sub(r"{\1}", p.text).strip() == "{exhibit}"), None
     )
     if place:
-        place.clear()
+        place.text = ""
     parts = [file.element, *{each._element: None for each in _margins(file)}]
     for paragraph in (p for part in parts for p in part.iter(qn("w:p"))):
         _fill(paragraph, dict(document.fields), path)
@@ -158,7 +158,7 @@ def _define(file: WordFile, name: str) -> None:
     if name == "Normal":
         style.font.name = "Times New Roman"
     else:
-        style.base_style = file.styles["Normal"] if "Normal" in file.styles else None
+        style.base_style = file.styles["Normal"]
     style.font.size, style.font.bold = Pt(wanted.size_pt), wanted.bold
     style.font.color.rgb = RGBColor.from_string(wanted.colour)
     layout = style.paragraph_format

@@ -94,6 +94,8 @@ def _last_attempt(log: Log, run: str, task: str) -> Sequence[Reading]:
 
 
 def _sweep(measurement: Measurement, log: Log, run: str) -> Sweep | None:
+    # Of ports or polarisations that were added, the trace is that of the strongest.
+    measurement = max(measurement.components, key=lambda each: each.value, default=measurement)
     for reading in _last_attempt(log, run, measurement.task):
         if reading.part == measurement.part and reading.trace is not None:
             trace, unit = reading.trace, reading.data.get("unit", "dBm")

@@ -80,12 +80,13 @@ class Positioner(Instrument):
     unit = "deg"
     tolerance = 1.0
     speed = 6.0
-    _soft_limits = (0.0, 360.0)
+    DEFAULT_LIMITS = (0.0, 360.0)
 
     def __init__(self, contact: Contact, axis: Axis) -> None:
         super().__init__(contact)
         self.stop_all: Callable[[], object] = self.halt  # a rack widens it to all of its axes
         self._axis = axis
+        self._soft_limits = self.DEFAULT_LIMITS
         self._controller_limits = (-math.inf, math.inf)
         self._move: _Move | None = None
         self._heading_for: float | None = None
@@ -247,7 +248,7 @@ class Mast(Positioner):
     kind = "mast"
     unit = "cm"
     speed = 10.0
-    _soft_limits = (100.0, 400.0)
+    DEFAULT_LIMITS = (100.0, 400.0)
     _commanded: Polarisation | None = None
 
     def set_up(self, first: bool) -> None:

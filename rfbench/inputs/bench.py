@@ -18,10 +18,11 @@ from rfbench.inputs.bench_file import (
 )
 from rfbench.inputs.corrections import TableHints, parse_correction
 from rfbench.inputs.toml import parse_toml
-from rfbench.measure.path import SignalPath
+from rfbench.measure.path import SignalPath, Travel
 from rfbench.rf.corrections import Correction, Role
 from rfbench.rf.quantities import RATIO_DB, Kind, parse
 from rfbench.rf.uncertainty import Contribution, mismatch
+from rfbench_drivers.connection import MANUAL
 
 _ANTENNA_FACTOR_DB_M = Kind(
     "antenna factor", {"dB/m": float, "dB(1/m)": float}, -60, 120, "from -60 to 120 dB/m"
@@ -113,10 +114,20 @@ class _PathReader:
             antenna_size_m=keys.antenna_size and keys.antenna_size / 1000,
             turntable=keys.turntable,
             mast=keys.mast,
+            table_travel=self._travel(keys.turntable),
+            mast_travel=self._travel(keys.mast),
+            read_by_hand=self._instruments[keys.instrument].resource == MANUAL,
             generator=keys.generator,
             noise_floor_dbm=self._instruments[keys.instrument].noise_floor,
             budget=tuple(map(_contribution, keys.uncertainty)),
         )
+
+    def _travel(self, positioner: str | None) -> Travel:
+        if positioner is None:
+            return Travel()
+        limits, speed = self._instruments[positioner].limits, self._instruments[positioner].speed
+        ends = (limits[0].value, limits[1].value) if limits else None
+        return Travel(ends, speed.value if speed else None)
 
     def _correction(self, role: Role, keys: CorrectionKeys) -> Correction:
         name = keys.file or str(keys.value)

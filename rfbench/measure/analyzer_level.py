@@ -25,7 +25,7 @@ POWER = "power"
 _WIDEST_SURVEY_HZ = 240e6
 _NARROWEST_SIGNAL_HZ = 100e3  # a carrier is treated as this wide, so that it may drift
 _MAX_INTEGRATING_RBW_HZ = 1e6
-_FREQUENCY_TOLERANCE = 300e-6  # what a SAW resonator holds
+FREQUENCY_TOLERANCE = 300e-6  # what a SAW resonator holds
 _SURVEYS = 7
 
 
@@ -163,7 +163,7 @@ def _signal_on_channel(spectrum: Spectrum, surveys: list[Spectrum], target: Targ
 def _tolerance_hz(target: Target, width_hz: float) -> float:
     """How far from the channel's centre a signal's centre may lie."""
     by_width_hz = (target.declared_bandwidth_hz or width_hz) / 4
-    return max(by_width_hz, _FREQUENCY_TOLERANCE * target.frequency_hz)
+    return max(by_width_hz, FREQUENCY_TOLERANCE * target.frequency_hz)
 
 
 def _narrowest_hz(frequency_hz: float) -> float:

@@ -70,13 +70,18 @@ def reduce_average(reading: Reading, path: SignalPath, target: Target) -> Measur
     )
 
 
-def mean_dbm(taken: list[dict[str, Any]]) -> float:
-    """The mean of logged `PowerReading`s, taken in watts, if the meter stands by each."""
+def require_trusted(taken: list[dict[str, Any]]) -> None:
+    """The meter's own word on logged `PowerReading`s."""
     for each in taken:
         if each["overloaded"]:
             raise Invalid("the sensor is overloaded. Put an attenuator in the path.")
         if each["problem"] or each["power_w"] is None:
             raise Invalid(f"the meter gave no valid reading: {each['problem'] or 'no number'}")
+
+
+def mean_dbm(taken: list[dict[str, Any]]) -> float:
+    """The mean of logged `PowerReading`s, taken in watts, if the meter stands by each."""
+    require_trusted(taken)
     power_w = fmean(each["power_w"] for each in taken)
     if power_w <= 0:
         raise Invalid(

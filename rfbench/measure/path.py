@@ -8,6 +8,14 @@ from rfbench.rf.corrections import Correction, Polarisation
 from rfbench.rf.uncertainty import Contribution, expanded_db
 
 
+@dataclass(frozen=True)
+class Travel:
+    """What the bench file states of a turntable, in degrees, or of a mast, in cm."""
+
+    limits: tuple[float, float] | None = None
+    speed: float | None = None  # per second
+
+
 @dataclass(frozen=True, kw_only=True)
 class SignalPath:
     """Conducted, or radiated where it has an antenna factor. Instruments are known by name."""
@@ -22,6 +30,9 @@ class SignalPath:
     antenna_size_m: float | None = None
     turntable: str | None = None
     mast: str | None = None
+    table_travel: Travel = Travel()
+    mast_travel: Travel = Travel()
+    read_by_hand: bool = False
     generator: str | None = None
     noise_floor_dbm: float | None = None  # of a meter, where the bench file states it
     budget: tuple[Contribution, ...] = ()

@@ -9,6 +9,7 @@ from rfbench.exposure import Transmitter
 from rfbench.measure.measurement import BurstTiming, Measurement, Quantity, Term, Unfinished
 from rfbench.measure.path import SignalPath
 from rfbench.rf.conversions import mw_to_dbm
+from rfbench.rf.corrections import Polarisation
 from rfbench.rf.fields import Section
 from rfbench_db import Reading
 from rfbench_drivers import Clock, Family, Instrument
@@ -135,6 +136,9 @@ class Rig(Protocol):
     def orient(self, orientation: str) -> None:
         """Have the device turned onto its x, y or z axis."""
 
+    def turn_antenna(self, polarisation: Polarisation) -> None:
+        """Have the operator turn an antenna that is on no mast."""
+
     def instruct(self, text: str) -> None:
         """Have the operator do something. Unattended, it is logged as skipped."""
 
@@ -147,6 +151,7 @@ class Step(Section):
 
     takes_readings: ClassVar[bool] = True
     reads_level: ClassVar[bool] = False  # of the radio, and so needs its test duty cycle
+    moves_device: ClassVar[bool] = False  # so that, before it, the radio may be in a null
 
     do: str
     transmitters: tuple[str, ...] = ()  # only these; by default all

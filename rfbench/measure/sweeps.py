@@ -99,6 +99,12 @@ class Ranger:
                 break
         return reading
 
+    def sweep_like(self, name: str, model: Reading, *, radio_on: bool = True) -> Reading:
+        """With the settings of an earlier sweep, and in its range unless that overloads."""
+        settings = SweepSettings(**model.data["settings"])
+        self._reference_dbm = settings.reference_dbm
+        return self.sweep(name, settings, radio_on=radio_on)
+
     def acquire(self, settings: SweepSettings) -> Raw:
         """One sweep in the present range, not yet logged."""
         reference_dbm = math.ceil(self._reference_dbm)

@@ -37,6 +37,7 @@ class Radio:
         self._channel: Channel | None = None  # the last one that it was asked for
         self._state: Literal["untouched", "unsure", "on", "off"] = "untouched"
         self._orientation = "x"
+        self._oriented = False  # an earlier run may have left it on any axis
 
     @property
     def may_be_on(self) -> bool:
@@ -60,9 +61,10 @@ class Radio:
             self._state = "off"
 
     def orient(self, orientation: str) -> None:
-        if orientation != self._orientation:
-            self._orientation = orientation
+        if not self._oriented or orientation != self._orientation:
+            self._orientation, self._oriented = orientation, False
             self._do("orient")
+            self._oriented = True
 
     def doubt(self) -> None:
         """Key it afresh for the next reading."""

@@ -130,14 +130,23 @@ class Simulation:
         if path.generator:
             feed = GeneratorFeed(path.generator, loss_db)
         elif (factor := path.antenna_factor) and path.distance_m:
+            scanned = path.mast or path.turntable
             feed = RadiatedFeed(
                 path.distance_m,
-                lambda hz, turned: factor.at(hz, turned if path.mast else path.polarisation),
+                lambda hz, turned: factor.at(hz, turned if scanned else path.polarisation),
                 loss_db,
             )
+            if path.turntable and path.polarisation and not path.mast:
+                self.turn_antenna(path.polarisation)
         else:
             feed = ConductedFeed(loss_db)
         self.world.connect(path.instrument, feed)
+
+    def turn_antenna(self, polarisation: str) -> None:
+        """As a person would, where there is no mast."""
+        self.world.mast.polarise(polarisation)
+        while self.world.mast.turning and self.resources:
+            self.world.clock.sleep(0.5)
 
     def do(self, action: Action, channel: Channel | None, orientation: str) -> None:
         """As a switch of the radio."""

@@ -7,6 +7,7 @@ from typing import TypeVar
 from rfbench.errors import InputError
 from rfbench.measure.measurement import BurstTiming, Unmeasured
 from rfbench.measure.path import SignalPath
+from rfbench.rf.corrections import Polarisation
 from rfbench.workflows.connected_bench import ConnectedBench
 from rfbench.workflows.plan import Planned
 from rfbench.workflows.reduction import Reduction
@@ -94,6 +95,10 @@ class _Rig:
 
     def orient(self, orientation: str) -> None:
         self._bench.radio.orient(orientation)
+
+    def turn_antenna(self, polarisation: Polarisation) -> None:
+        self._bench.instruct(f"Turn the antenna to {polarisation} polarisation.")
+        self._bench.simulation.turn_antenna(polarisation)
 
     def instruct(self, text: str) -> None:
         self._bench.instruct(text)

@@ -6,6 +6,7 @@ from rfbench.measure.field_strength import FieldStrength
 from rfbench.measure.imported import ImportedDutyCycle, ImportedLevel
 from rfbench.measure.path_loss import PathLoss
 from rfbench.measure.prompt import Prompt
+from rfbench.measure.radiated_scan import RadiatedScan
 from rfbench.measure.step import Step
 
 STEPS: dict[str, type[Step]] = {
@@ -13,6 +14,7 @@ STEPS: dict[str, type[Step]] = {
     "conducted-power": ConductedPower,
     "duty-cycle": DutyCycle,
     "field-strength": FieldStrength,
+    "radiated-scan": RadiatedScan,
     "path-loss": PathLoss,
 }
 

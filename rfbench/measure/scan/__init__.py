@@ -1,0 +1,1 @@
+"""The parts of a radiated scan. The strategies, `grid` and `search`, touch no instrument."""

@@ -13,6 +13,8 @@ from rfbench.measure.measurement import (
     Term,
     require_above_floor,
 )
+from rfbench.measure.scan.aim import AIMING_S, aim
+from rfbench.measure.scan.stage import positioners_of
 from rfbench.measure.step import Families, Rig, Step, Target, kind_of, last, numbered
 from rfbench.measure.sweeps import Ranger, rbw_at_most, require_trusted, spectrum_of, trace_of
 from rfbench.rf.conversions import mw_to_dbm
@@ -37,6 +39,7 @@ class DutyCycle(Step):
     path: str
     max_sweep_time: Annotated[float, quantity(TIME_S)] = 30.0
     where_possible: bool = False  # left out, rather than refused, on a path with no analyzer
+    aim: bool = False  # first turn the radio out of any null; the plan sets it before a scan
 
     @property
     def path_names(self) -> tuple[str, ...]:
@@ -46,6 +49,10 @@ class DutyCycle(Step):
     def _watch_s(self) -> float:
         """How long a signal must go on without a gap to count as continuous."""
         return self.max_sweep_time / 8
+
+    def instruments(self, target: Target) -> dict[str, str | None]:
+        positioners = positioners_of(target.path(self.path)) if self.aim else {}
+        return super().instruments(target) | positioners
 
     def is_possible(self, target: Target, families: Families) -> bool:
         kind = kind_of(target.path(self.path).instrument, families)
@@ -61,9 +68,11 @@ class DutyCycle(Step):
             )
 
     def estimate_s(self, target: Target) -> float:
-        return self._watch_s + 1
+        return self._watch_s + 1 + self.aim * AIMING_S
 
     def acquire(self, rig: Rig, target: Target) -> None:
+        if self.aim and positioners_of(target.path(self.path)):
+            aim(rig, target.path(self.path), target)
         ranger = Ranger(rig, target.path(self.path), target)
         widest_hz = min(ranger.capabilities.max_rbw_hz, target.frequency_hz / 40)
         for rbw_hz in dict.fromkeys(rbw_at_most(min(hz, widest_hz)) for hz in _RBWS_HZ):

@@ -112,7 +112,7 @@ def steps_for(
     # A prompt may change the cabling, so nothing is moved past one.
     stretches = groupby(chosen, lambda each: each.step.takes_readings)
     ordered = [each for _, stretch in stretches for each in sorted(stretch, key=_is_not_duty)]
-    return list(_with_test_duty(target, ordered, families))
+    return _aimed_for_scans(list(_with_test_duty(target, ordered, families)))
 
 
 def with_prompts(plan: list[Planned], keys: Collection[str]) -> list[Planned]:
@@ -194,6 +194,17 @@ def _with_test_duty(
                     'device file, as in test_duty = "100 %", or add a duty-cycle step.'
                 )
         yield each
+
+
+def _aimed_for_scans(steps: list[WrittenStep]) -> list[WrittenStep]:
+    """On a path that is scanned, nobody has turned the radio towards the antenna."""
+    scanned = {name for each in steps if each.step.moves_device for name in each.step.path_names}
+    return [
+        parse_step({"aim": True} | each.written, each.place)
+        if isinstance(each.step, DutyCycle) and each.step.path in scanned
+        else each
+        for each in steps
+    ]
 
 
 def _check_names(sequence: Sequence, device: Device | None, repeated: list[WrittenStep]) -> None:

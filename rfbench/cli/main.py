@@ -29,6 +29,7 @@ COMMANDS = [
     "export",
     "bench",
     "simulate",
+    "station",
 ]
 
 BAD_INPUT, FAULT, INTERRUPTED = 2, 3, 130

@@ -1,0 +1,127 @@
+"""What there is to see of a run: its events, added up."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+
+from rfbench.measure.measurement import Measurement
+from rfbench.workflows.result import RunResult
+from rfbench_db import Trace
+from rfbench_sequences import Event
+
+_MEASUREMENTS = TypeAdapter(list[Measurement])
+
+
+@dataclass
+class Row:
+    """One planned reading. A queued one is to be taken again."""
+
+    task: str
+    channel: str
+    step: str
+    state: Literal["waiting", "measuring", "queued", "done"] = "waiting"
+    measurements: list[Measurement] = field(default_factory=list)
+    problem: str | None = None
+
+
+@dataclass(frozen=True)
+class Sweep:
+    title: str
+    trace: Trace
+    zero_span: bool
+
+
+@dataclass
+class Scan:
+    """For each polarisation, the highest level in dBm at each azimuth so far."""
+
+    task: str
+    title: str
+    cuts: dict[str, dict[float, float]] = field(default_factory=dict)
+    latest: Mapping[str, Any] = field(default_factory=dict)
+
+    def add(self, point: Mapping[str, Any]) -> None:
+        cut = self.cuts.setdefault(point.get("polarisation") or "level", {})
+        azimuth_deg, level_dbm = point["azimuth_deg"], point["level_dbm"]
+        cut[azimuth_deg] = max(level_dbm, cut.get(azimuth_deg, level_dbm))
+        self.latest = point
+
+
+@dataclass
+class Board:
+    run: str | None = None
+    simulated: bool = False
+    doing: str = "Connecting to the instruments"
+    done: int = 0
+    total: int = 0
+    time_left_s: float = 0.0
+    rows: dict[str, Row] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    sweep: Sweep | None = None
+    scan: Scan | None = None
+
+    def hear(self, event: Event) -> None:
+        data = event.data
+        if "time_left_s" in data:
+            self.done, self.total = data["done"], data["total"]
+            self.time_left_s, self.doing = data["time_left_s"], data["title"]
+        if event.kind == "run-started":
+            self._begin(data)
+        elif event.kind == "warning":
+            self.warnings.append(data["text"])
+        elif event.kind == "reading":
+            self._show_reading(event)
+        elif row := self.rows.get(data.get("task", "")):
+            row.state = "done" if event.kind == "step-finished" else "measuring"
+            row.problem = data.get("problem")
+            row.measurements = _MEASUREMENTS.validate_python(data.get("measurements", []))
+
+    def take_from(self, result: RunResult) -> None:
+        """The log's word: it has a resumed run's earlier readings, and what a repeat changed."""
+        logged = rows_of(result)
+        for task, row in self.rows.items():
+            if row.state != "done" and task in logged:
+                logged[task].state = row.state
+        self.rows = logged
+
+    def _begin(self, data: Mapping[str, Any]) -> None:
+        self.run, self.simulated = data["run"], data["simulated"]
+        self.total, self.time_left_s = len(data["tasks"]), data["estimate_s"]
+        for each in data["tasks"]:
+            channel, _, step = each["title"].rpartition(": ")
+            self.rows[each["task"]] = Row(each["task"], channel, step)
+
+    def _show_reading(self, event: Event) -> None:
+        data, reading = event.data, event.data["reading"]
+        if event.trace is not None and len(event.trace.values) > 1:
+            zero_span = not reading.get("settings", {}).get("span_hz", 1)
+            self.sweep = Sweep(data["title"], event.trace, zero_span)
+        if reading.get("azimuth_deg") is not None and reading.get("level_dbm") is not None:
+            if self.scan is None or self.scan.task != data["task"]:
+                self.scan = Scan(data["task"], data["title"])
+            self.scan.add(reading)
+
+
+def rows_of(result: RunResult) -> dict[str, Row]:
+    """A row for each planned reading, in the order of the plan."""
+    rows: dict[str, Row] = {}
+    for each in result.measurements:
+        channel = _channel(each.transmitter, each.frequency_mhz)
+        row = rows.setdefault(each.task, Row(each.task, channel, each.quantity, "done"))
+        row.measurements.append(each)
+    for gap in result.unmeasured:
+        channel = _channel(gap.transmitter, gap.frequency_mhz)
+        problem = gap.cause if gap.state == "invalid" else None
+        rows[gap.task] = Row(gap.task, channel, gap.step, "done", problem=problem)
+    return dict(sorted(rows.items(), key=lambda item: _place_in_plan(item[0])))
+
+
+def _place_in_plan(task: str) -> int:
+    number = task.partition(" ")[0]
+    return int(number) if number.isdecimal() else 0
+
+
+def _channel(transmitter: str | None, frequency_mhz: float | None) -> str:
+    return f"{transmitter}, {frequency_mhz:.10g} MHz" if transmitter else ""

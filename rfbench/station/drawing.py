@@ -1,0 +1,97 @@
+"""Where the marks of the live plots go. The templates make them into SVG."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rfbench.station.board import Scan, Sweep
+
+_TRACE_WIDTH, _TRACE_HEIGHT = 340, 190
+_POLAR_RADIUS, _POLAR_RANGE_DB = 100, 30
+_LEAST_LEVEL_RANGE_DB = 40  # or a ripple would be magnified into bursts
+
+Tick = tuple[float, str]  # where, and its label
+
+
+@dataclass(frozen=True)
+class TracePlot:
+    points: str
+    x_ticks: list[Tick]
+    y_ticks: list[Tick]
+    x_unit: str
+    peak_dbm: float
+    width: int = _TRACE_WIDTH
+    height: int = _TRACE_HEIGHT
+
+
+@dataclass(frozen=True)
+class PolarPlot:
+    cuts: dict[str, list[tuple[float, float]]]  # by polarisation
+    rings: list[Tick]
+    pointer: tuple[float, float]  # where the turntable is
+    peak_dbm: float
+    radius: int = _POLAR_RADIUS
+
+
+def trace_plot(sweep: Sweep) -> TracePlot | None:
+    """Each column shows its lowest and highest point, so that no burst or spur drops out."""
+    x, levels = sweep.trace.axis, sweep.trace.values
+    plausible = np.abs(levels) < 1000  # not an instrument's mark for "no value"
+    if not plausible.any() or not x[-1] > x[0]:
+        return None
+    divisor, unit = (
+        (1e6, "MHz") if not sweep.zero_span else (1, "s") if x[-1] >= 2 else (1e-3, "ms")
+    )
+    first, last = x[0] / divisor, x[-1] / divisor
+    x, levels = x[plausible] / divisor, levels[plausible]
+    top = 10 * math.ceil((levels.max() + 3) / 10)
+    bottom = min(max(10 * math.floor(levels.min() / 10), top - 120), top - _LEAST_LEVEL_RANGE_DB)
+    across = (x - first) / (last - first) * _TRACE_WIDTH
+    down = np.minimum((top - levels) / (top - bottom), 1) * _TRACE_HEIGHT
+    points = []
+    for column in np.array_split(np.arange(len(x)), min(len(x), _TRACE_WIDTH)):
+        extremes = {column[down[column].argmin()], column[down[column].argmax()]}
+        points += [f"{across[index]:.1f},{down[index]:.1f}" for index in sorted(extremes)]
+    return TracePlot(
+        points=" ".join(points),
+        x_ticks=[(share * _TRACE_WIDTH, label) for share, label in _ticks(first, last, 5)],
+        y_ticks=[((1 - share) * _TRACE_HEIGHT, label) for share, label in _ticks(bottom, top, 6)],
+        x_unit=unit,
+        peak_dbm=float(levels.max()),
+    )
+
+
+def polar_plot(scan: Scan) -> PolarPlot:
+    """The rim is the highest level so far. Azimuth runs clockwise from the top."""
+    peak_dbm = max(max(cut.values()) for cut in scan.cuts.values())
+
+    def radius(below_peak_db: float) -> float:
+        return _POLAR_RADIUS * max(1 - below_peak_db / _POLAR_RANGE_DB, 0)
+
+    def place(azimuth_deg: float, level_dbm: float) -> tuple[float, float]:
+        angle, out = math.radians(azimuth_deg), radius(peak_dbm - level_dbm)
+        return round(out * math.sin(angle), 1), round(-out * math.cos(angle), 1)
+
+    return PolarPlot(
+        cuts={name: [place(*at) for at in sorted(cut.items())] for name, cut in scan.cuts.items()},
+        rings=[(radius(db), f"{-db} dB") for db in range(0, _POLAR_RANGE_DB, 10)],
+        pointer=place(scan.latest["azimuth_deg"], peak_dbm),
+        peak_dbm=peak_dbm,
+    )
+
+
+def gauge_position(value: float, window: tuple[float, float]) -> float:
+    """From 0 to 100, with the window from 25 to 75. A value far outside stays at its end."""
+    low, high = window
+    share = (value - high) / (high - low or 1)
+    return round(min(max(75 + 50 * share, 3), 97), 1)
+
+
+def _ticks(low: float, high: float, most: int) -> list[Tick]:
+    """Round values, each with its share of the way from `low` to `high`."""
+    rough = (high - low) / most
+    decade = 10.0 ** math.floor(math.log10(rough))
+    step = next(decade * factor for factor in (1, 2, 5, 10) if decade * factor >= rough)
+    values = (n * step for n in range(math.ceil(low / step), math.floor(high / step) + 1))
+    return [(round((value - low) / (high - low), 4), f"{value:.10g}") for value in values]

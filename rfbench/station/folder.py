@@ -1,0 +1,99 @@
+"""The files that a request may choose among. A name is looked up, and never made into a path."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from rfbench.errors import InputError
+from rfbench.inputs.text import decode, read_bytes
+from rfbench.inputs.toml import load_toml
+from rfbench.workflows.starters import write_starter
+from rfbench_db import InputFile
+from rfbench_sequences import ready_names
+
+Role = Literal["bench", "device", "sequence"]
+
+DEMOS = ("demo", "chamber")
+
+# By a line and not by parsing: a file with a mistake is still offered, and then says what it is.
+_MARKS: dict[Role, str] = {"bench": "instruments", "device": "transmitter", "sequence": "step"}
+
+
+@dataclass(frozen=True)
+class Choice:
+    key: str
+    title: str
+    source: Path | str  # a file, or the name of a ready sequence
+
+
+class Folder:
+    """`scratch` is where the demos' files are put, so that the user's folder stays as it is."""
+
+    def __init__(self, path: Path, scratch: Path) -> None:
+        self.path = path
+        self._scratch = scratch
+
+    def choices(self, role: Role) -> list[Choice]:
+        """Read afresh each time, since files are edited while the station is up."""
+        found = list(self._files(role))
+        if role == "sequence":
+            found += [Choice(name, f"{name} (built in)", name) for name in ready_names()]
+        return found
+
+    def chosen(self, role: Role, key: str) -> Choice:
+        for choice in self.choices(role):
+            if choice.key == key:
+                return choice
+        raise InputError(f'"{key}" is not one of the {role} files in the station\'s folder.')
+
+    def file(self, role: Literal["bench", "device"], key: str) -> Path:
+        return Path(self.chosen(role, key).source)
+
+    def demo_file(self, demo: str, role: Role) -> Path:
+        if demo not in DEMOS:
+            raise InputError(f'There is no demo "{demo}".')
+        folder = self._scratch / demo
+        if not folder.exists():
+            write_starter(demo, folder)
+        return folder / f"{role}.toml"
+
+    def bench_like(self, stored: InputFile) -> Path:
+        """The bench file that a run began with: the same content, or else the same name."""
+        own = [Path(choice.source) for choice in self.choices("bench")]
+        named = [path for path in own if path.name == stored.name]
+        demos = self._demo_benches()
+        for path in (*named, *own, *demos):
+            if read_bytes(path) == stored.content:
+                return path
+        if not named:
+            raise InputError(f"This run began with {stored.name}, which is not in this folder.")
+        return named[0]
+
+    def lab_file(self) -> Path | None:
+        path = self.path / "lab.toml"
+        return path if path.is_file() else None
+
+    def _demo_benches(self) -> list[Path]:
+        return [self.demo_file(demo, "bench") for demo in DEMOS]
+
+    def _files(self, role: Role) -> Iterator[Choice]:
+        mark = re.compile(rf"^\s*(\[+\s*{_MARKS[role]}\s*[].]|{_MARKS[role]}\s*[=.])", re.M)
+        for path in sorted(self.path.iterdir()):
+            if path.suffix.lower() != ".toml" or not path.is_file():
+                continue
+            try:
+                content = read_bytes(path)
+                if mark.search(decode(content, path.name)):
+                    yield Choice(path.name, _title(content, path.name), path)
+            except InputError:
+                continue  # not text, or not ours to read
+
+
+def _title(content: bytes, file_name: str) -> str:
+    try:
+        name = load_toml(content, file_name).get("name")
+    except InputError:
+        name = None
+    return f"{name} ({file_name})" if name else file_name

@@ -1,0 +1,87 @@
+"""Templates into HTML. Everything is escaped, so names and instruments' replies stay text."""
+
+from datetime import datetime
+from typing import Any
+
+from fastapi import Request, Response
+from fastapi.responses import HTMLResponse, JSONResponse
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rfbench.exposure import RULE_SETS
+from rfbench.report import MEDIA_TYPES
+from rfbench.rf import display
+from rfbench.station import drawing
+from rfbench.station.board import rows_of
+from rfbench.workflows.result import Difference, RunResult
+
+_STEP_WORDS = {"eirp": "EIRP", "erp": "ERP"}
+
+
+def words(key: str) -> str:
+    """A verdict, status, step or quantity as a person would write it."""
+    return _STEP_WORDS.get(key) or key.replace("-", " ").capitalize()
+
+
+def local_time(moment: datetime | str) -> str:
+    moment = datetime.fromisoformat(moment) if isinstance(moment, str) else moment
+    return moment.astimezone().strftime("%Y-%m-%d %H:%M")
+
+
+def duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def both_sides(change: Difference) -> list[str]:
+    """The old and the new value, with as many digits as it takes to tell them apart."""
+    for digits in (4, 8, 17):
+        sides = [
+            display.number(side, digits) if isinstance(side, float) else str(side)
+            for side in ("-" if each is None else each for each in (change.old, change.new))
+        ]
+        if sides[0] != sides[1]:
+            break
+    return sides
+
+
+def can_resume(result: RunResult) -> bool:
+    unfinished = result.status != "finished" or result.verdict == "incomplete"
+    return result.kind == "measured" and result.status != "running" and unfinished
+
+
+_TEMPLATES = Environment(
+    loader=PackageLoader("rfbench.station"),
+    autoescape=True,
+    undefined=StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_TEMPLATES.filters |= {"words": words, "local_time": local_time, "duration": duration}
+_TEMPLATES.globals |= {
+    "display": display,
+    "drawing": drawing,
+    "rows_of": rows_of,
+    "both_sides": both_sides,
+    "can_resume": can_resume,
+    "RULE_SETS": RULE_SETS,
+    "FORMATS": list(MEDIA_TYPES),
+}
+
+
+def render(template: str, **context: Any) -> str:
+    return _TEMPLATES.get_template(template).render(context)
+
+
+def page(template: str, status: int = 200, **context: Any) -> Response:
+    # A file's name may hold bytes that are not text.
+    return HTMLResponse(render(template, **context).encode(errors="replace"), status)
+
+
+def error_response(request: Request, status: int, message: str) -> Response:
+    """A page for a browser that navigates, and JSON for a script."""
+    if "text/html" in request.headers.get("accept", ""):
+        template = "token.html" if status == 401 else "error.html"
+        return page(template, status, message=message)
+    return JSONResponse({"error": message.encode(errors="replace").decode()}, status)

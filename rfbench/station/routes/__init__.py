@@ -1,0 +1,1 @@
+"""What the station answers: one module for each screen."""

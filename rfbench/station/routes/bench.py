@@ -1,0 +1,38 @@
+"""The Bench screen. Opening it touches no instrument; only Check does."""
+
+from fastapi import APIRouter, Response
+
+from rfbench.errors import InputError
+from rfbench.inputs.bench import Bench
+from rfbench.station.pages import page
+from rfbench.station.station import Posted, Station, ThisStation
+from rfbench.workflows.conclusion import path_record
+from rfbench.workflows.preflight import today
+from rfbench.workflows.run_files import read_bench
+
+routes = APIRouter()
+
+
+class Check(Posted):
+    bench: str
+
+
+@routes.get("/bench")
+def benches(station: ThisStation) -> Response:
+    found = [(each, _read(station, each.key)) for each in station.folder.choices("bench")]
+    return page(
+        "bench.html", benches=found, checks=station.checks, today=today(), path_record=path_record
+    )
+
+
+@routes.post("/bench/check", status_code=204)
+def check(station: ThisStation, posted: Check) -> None:
+    station.check_bench(posted.bench)
+
+
+def _read(station: Station, key: str) -> Bench | str:
+    """The bench, or what is wrong with its file."""
+    try:
+        return read_bench(station.folder.file("bench", key))[0]
+    except InputError as error:
+        return str(error)

@@ -1,0 +1,100 @@
+"""The History screens: the log's runs, one run, its replay, its reports, and two compared."""
+
+import base64
+import math
+from typing import Annotated
+from urllib.parse import quote
+
+from fastapi import APIRouter, Query, Response
+
+from rfbench.errors import InputError
+from rfbench.exposure import Verdict
+from rfbench.report import MEDIA_TYPES, render_plots, render_report
+from rfbench.station.pages import page
+from rfbench.station.station import Station, ThisStation
+from rfbench.workflows.comparison import differences, headlines
+from rfbench.workflows.conclusion import stored_result
+from rfbench.workflows.replay import replay
+from rfbench.workflows.result import RunResult
+from rfbench_db import RunFilter
+
+routes = APIRouter()
+
+Names = Annotated[list[str], Query(default_factory=list)]
+
+_RUNS_PER_PAGE = 25
+
+
+@routes.get("/runs")
+def listing(
+    station: ThisStation,
+    search: str = "",
+    verdict: str = "",
+    number: Annotated[int, Query(alias="page")] = 1,
+) -> Response:
+    wanted = RunFilter(text=search.strip(), verdict=verdict)
+    with station.log() as log:
+        count = log.count(wanted)
+        pages = max(math.ceil(count / _RUNS_PER_PAGE), 1)
+        number = min(max(number, 1), pages)
+        runs = log.runs(wanted, limit=_RUNS_PER_PAGE, offset=(number - 1) * _RUNS_PER_PAGE)
+    return page(
+        "history.html",
+        runs=runs,
+        count=count,
+        number=number,
+        pages=pages,
+        query={"search": search, "verdict": verdict},
+        verdicts=list(Verdict),
+    )
+
+
+@routes.get("/compare")
+def compare(station: ThisStation, run: Names) -> Response:
+    if len(run) != 2:
+        raise InputError("Tick two runs in History to compare them.")
+    results = (_result(station, each, []) for each in run)
+    old, new = sorted(results, key=lambda result: result.started_at)
+    return page("compare.html", old=old, new=new, changes=headlines(list(differences(old, new))))
+
+
+@routes.get("/runs/{run}")
+def detail(station: ThisStation, run: str) -> Response:
+    return page("detail.html", result=_result(station, run, []), rules=[], changes=None)
+
+
+@routes.get("/runs/{run}/replay")
+def replayed(station: ThisStation, run: str, rules: Names) -> Response:
+    """With the run's own rules this is no what-if, but a check that the result still follows."""
+    own = [each.rules for each in _result(station, run, []).evaluations]
+    rules = [] if set(rules) == set(own) else rules
+    result = replay(run, db=station.db, rules=rules)
+    changes = headlines(result.differences or ())
+    return page("detail.html", result=result, rules=rules, changes=changes)
+
+
+@routes.get("/runs/{run}/plots")
+def plots(station: ThisStation, run: str, rules: Names) -> Response:
+    """Asked for by the run's page once it is up, since drawing takes a moment."""
+    with station.log() as log:
+        drawn = render_plots(_result(station, run, rules), log=log)
+    encoded = [(caption, base64.b64encode(svg).decode()) for caption, svg in drawn]
+    return page("plots.html", plots=encoded)
+
+
+@routes.get("/runs/{run}/report.{format}")
+def report(station: ThisStation, run: str, format: str, rules: Names) -> Response:
+    result = _result(station, run, rules)
+    with station.log() as log:
+        content = render_report(result, format, log=log, lab=station.folder.lab_file())
+    marks = "-simulated" * result.simulated + "-what-if" * bool(result.what_if)
+    name = quote(f"rfbench-{result.run}{marks}.{format}", safe="")
+    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
+    return Response(content, media_type=MEDIA_TYPES[format], headers=headers)
+
+
+def _result(station: Station, run: str, rules: list[str]) -> RunResult:
+    if rules:
+        return replay(run, db=station.db, rules=rules)
+    with station.log() as log:
+        return stored_result(log, run)

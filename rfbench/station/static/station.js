@@ -1,0 +1,104 @@
+// Every page: follows the station's state, sends forms, and answers the keyboard.
+
+import { patch } from "./patch.js";
+import { request, showError } from "./requests.js";
+
+const byId = (id) => document.getElementById(id);
+const onRunScreen = Boolean(byId("run"));
+
+let stream;
+let focused;
+let measuring;
+
+// A browser allows few connections to one server, so a hidden tab gives up its own.
+function follow() {
+  stream?.close();
+  if (document.hidden) return;
+  stream = new EventSource(`/events?with_run=${onRunScreen}`);
+  stream.onerror = () => (byId("offline").hidden = false);
+  stream.onmessage = (message) => {
+    byId("offline").hidden = true;
+    for (const [id, html] of Object.entries(JSON.parse(message.data))) patch(byId(id), html);
+    directAttention();
+  };
+}
+
+// Each only once, so that the operator can then look and type elsewhere.
+function directAttention() {
+  const field = document.querySelector("[data-focus]");
+  if (field && field !== focused) {
+    field.focus({ preventScroll: true });
+    byId("refusal").hidden = true;
+    if (onRunScreen) scrollTo(0, 0);
+  }
+  focused = field;
+  const row = document.querySelector(".readings .measuring");
+  if (row && row !== measuring && !row.closest(".scrolls").matches(":hover")) {
+    row.scrollIntoView({ block: "nearest" });
+  }
+  measuring = row;
+}
+
+const sending = new WeakSet();
+
+async function send(event) {
+  const form = event.target;
+  if (!form.dataset.post) return;
+  event.preventDefault();
+  if (sending.has(form)) return;
+  const body = JSON.stringify(Object.fromEntries(new FormData(form, event.submitter)));
+  sending.add(form);
+  document.body.classList.add("busy");
+  byId("refusal").hidden = true;
+  try {
+    const headers = { "Content-Type": "application/json" };
+    await request(form.dataset.post, { method: "POST", headers, body });
+    if (form.dataset.then && !onRunScreen) location.assign(form.dataset.then);
+    // The form is about to go. Until then a second Enter, as some scanners send, is not meant.
+    setTimeout(() => sending.delete(form), 500);
+  } catch (error) {
+    sending.delete(form);
+    byId("refusal").textContent = error.message;
+    byId("refusal").hidden = false;
+  }
+  document.body.classList.remove("busy");
+}
+
+function onKey(event) {
+  if (event.key === "Escape") byId("stop")?.click();
+  if (event.key !== "Enter") return;
+  const serial = event.target.form?.elements.serial_number;
+  if (event.repeat) {
+    event.preventDefault(); // a key held down must not answer prompt after prompt
+  } else if (serial && !serial.value.trim() && event.target.matches("input")) {
+    event.preventDefault(); // nor one Enter too many start a unit that has not been scanned
+    serial.focus();
+  } else if (!event.target.matches("a, button, input, select, summary")) {
+    document.querySelector(".prompt")?.requestSubmit();
+  }
+}
+
+function allowComparingTwo(form) {
+  const update = () => {
+    form.querySelector("button").disabled = form.querySelectorAll("input:checked").length !== 2;
+  };
+  form.addEventListener("change", update);
+  addEventListener("pageshow", update);
+  update();
+}
+
+async function load(place) {
+  try {
+    place.innerHTML = await request(place.dataset.load);
+  } catch (error) {
+    showError(place, error);
+  }
+}
+
+document.addEventListener("visibilitychange", follow);
+document.addEventListener("submit", send);
+if (onRunScreen) document.addEventListener("keydown", onKey);
+document.querySelectorAll("#compare").forEach(allowComparingTwo);
+document.querySelectorAll("[data-load]").forEach(load);
+directAttention();
+follow();

@@ -1,0 +1,133 @@
+"""The station's state: its folder, its log, and the one thing that the bench is doing."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import Depends, Request
+from pydantic import BaseModel, ConfigDict
+
+from rfbench.errors import InputError
+from rfbench.station.folder import Folder
+from rfbench.station.job import Conflict, Job, Work
+from rfbench.workflows.attendance import Attendance
+from rfbench.workflows.bench_check import BenchCheck, check_bench
+from rfbench.workflows.result import RunResult
+from rfbench.workflows.resume import resume
+from rfbench.workflows.run import RunOptions, prepare, run
+from rfbench_db import Log
+
+
+class Posted(BaseModel):
+    """What a page sends. Anything beyond its fields is refused."""
+
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True, str_max_length=500)
+
+
+class Order(Posted):
+    """The start form. Files are named as the folder offers them; a demo brings its own."""
+
+    device: str = ""
+    sequence: str = ""
+    bench: str = ""
+    demo: str = ""
+    operator: str = ""
+    serial_number: str = ""
+    simulate: bool = False
+
+
+class Station:
+    def __init__(self, folder: Folder, db: str) -> None:
+        self.folder = folder
+        self.db = db
+        self.job: Job | None = None  # the latest, which stays to show its verdict
+        self.order = Order()  # the latest, which fills in the next form
+        self.checks: dict[str, tuple[datetime, BenchCheck]] = {}
+        self.closed = False
+        self._claiming = threading.Lock()
+        self._checking = False
+
+    def log(self) -> Log:
+        return Log.open(self.db, create=True)
+
+    def start(self, order: Order) -> None:
+        def work(attendance: Attendance, override: str | None) -> RunResult:
+            options = RunOptions(
+                operator=order.operator,
+                serial_number=order.serial_number,
+                simulate=order.simulate,
+                override=override,
+            )
+            prepared = prepare(sequence, bench, device, options, attended=True)
+            return run(prepared, self.db, attendance)
+
+        with self._claim():
+            sequence, bench, device = self._files_of(order)
+            self.order, self.job = order, Job(work, self.db)
+
+    def resume(self, run_id: str) -> None:
+        with self._claim():
+            self.job = Job(self._resuming(run_id), self.db)
+
+    def check_bench(self, key: str) -> None:
+        with self._claim():
+            bench_file = self.folder.file("bench", key)
+            self.checks.pop(key, None)
+            self._checking = True
+        try:
+            self.checks[key] = datetime.now(UTC), check_bench(bench_file, RunOptions())
+        finally:
+            self._checking = False
+
+    def live_job(self) -> Job:
+        if self.job is None or not self.job.active:
+            raise Conflict("No run is in progress.")
+        return self.job
+
+    def close(self) -> None:
+        """Stop any run, and wait until it has left the bench safe."""
+        with self._claiming:
+            self.closed = True
+        if self.job:
+            self.job.stop()
+            self.job.wait()
+
+    @contextmanager
+    def _claim(self) -> Iterator[None]:
+        with self._claiming:
+            if self.closed:
+                raise Conflict("The station is shutting down.")
+            if self.job and self.job.active:
+                raise Conflict("A run is in progress. Wait for it to end, or stop it.")
+            if self._checking:
+                raise Conflict("The bench is being checked. Try again when that is done.")
+            yield
+
+    def _files_of(self, order: Order) -> tuple[Path | str, Path, Path | None]:
+        folder, demo = self.folder, order.demo
+        if demo:
+            file = folder.demo_file
+            return file(demo, "sequence"), file(demo, "bench"), file(demo, "device")
+        device = folder.file("device", order.device) if order.device else None
+        sequence = folder.chosen("sequence", order.sequence).source
+        return sequence, folder.file("bench", order.bench), device
+
+    def _resuming(self, run_id: str) -> Work:
+        with self.log() as log:
+            record = log.run(run_id)
+        for file in record.files:
+            if file.role == "bench":
+                bench = self.folder.bench_like(file)
+                return lambda attendance, why: resume(record.id, bench, self.db, attendance, why)
+        raise InputError(f"Run {record.id} has no bench file, so it cannot be resumed.")
+
+
+def _station_of(request: Request) -> Station:
+    station: Station = request.app.state.station
+    return station
+
+
+ThisStation = Annotated[Station, Depends(_station_of)]

@@ -72,6 +72,7 @@ def run_figures(result: Assessment, log: Log | None) -> list[Figure]:
             kind, place = "Pattern", run_sections.where_found(found)
         else:
             kind, place = "Zero span" if found.quantity == "duty-cycle" else "Spectrum", []
+            place += filter(None, [found.polarisation])
         outcome = ", ".join([f"{found.value:z.2f} {with_proper_units(found.unit)}", *place])
         caption = (
             f"{kind} of {found.transmitter} at {found.frequency_mhz:.10g} MHz. "

@@ -2,6 +2,10 @@
 
 import io
 import threading
+from collections.abc import Iterator
+from itertools import pairwise
+from math import nan, radians
+from statistics import median
 from typing import TYPE_CHECKING, Any, Literal
 
 from rfbench.report.formulas import with_proper_units
@@ -70,7 +74,7 @@ def _legend(axes: "Axes") -> None:
 def _exposure(axes: "Axes", curves: ExposureCurves) -> None:
     for index, (title, ratios) in enumerate(curves.ratios.items()):
         colour, dashes = _LINES[index % len(_LINES)]
-        gapped = [ratio or float("nan") for ratio in ratios]
+        gapped = [ratio or nan for ratio in ratios]
         axes.plot(curves.distances_mm, gapped, color=colour, linestyle=dashes, label=title)
     ratio = curves.check.ratio or 0
     lowest = min(ratio or 1, 1) / 100
@@ -119,17 +123,27 @@ def _bursts(axes: "Axes", sweep: Sweep) -> None:
 
 
 def _pattern(figure: "Figure", pattern: Pattern) -> None:
-    from math import radians
-
     axes: Any = figure.add_axes((0.02, 0.1, 0.66, 0.8), projection="polar")
     for index, (polarisation, cut) in enumerate(pattern.cuts.items()):
         colour, dashes = _LINES[index % len(_LINES)]
-        points = [(radians(deg), max(db, _PATTERN_FLOOR_DB)) for deg, db in sorted(cut)]
-        closed = zip(*points, *points[:1], strict=True)
-        axes.plot(*closed, color=colour, linestyle=dashes, label=polarisation.capitalize())
+        angles, levels_db = zip(*_round_trip(cut), strict=True)
+        axes.plot(
+            angles, levels_db, color=colour, linestyle=dashes, label=polarisation.capitalize()
+        )
     azimuth = radians(float(pattern.measurement.position["azimuth_deg"]))
     axes.plot(azimuth, 0, "o", color=_LIMIT, markersize=4, label="Maximum", clip_on=False)
     axes.set(theta_zero_location="N", theta_direction=-1, rlim=(_PATTERN_FLOOR_DB, 2))
     axes.set_rticks([-20, -10, 0], ["−20", "−10", "0 dB"], fontsize=7)
     axes.tick_params(axis="x", pad=-1)
     figure.legend(loc="center right")
+
+
+def _round_trip(cut: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:
+    """A closed line, left open across any sector that the table did not turn through."""
+    closed = [*cut, (cut[0][0] + 360, cut[0][1])]
+    steps_deg = [0, *(later[0] - earlier[0] for earlier, later in pairwise(closed))]
+    widest_deg = max(2 * median(steps_deg), 30)
+    for step_deg, (azimuth_deg, level_db) in zip(steps_deg, closed, strict=True):
+        if step_deg > widest_deg:
+            yield nan, nan
+        yield radians(azimuth_deg), max(level_db, _PATTERN_FLOOR_DB)

@@ -123,7 +123,7 @@ def record(run: RunResult) -> Iterator[Block]:
 
 def where_found(found: Measurement) -> list[str]:
     """The distance, the polarisation and the position of a radiated reading."""
-    forms = {"azimuth_deg": "azimuth {:.4g}°", "height_cm": "height {:.4g} cm"}
+    forms = {"azimuth_deg": "azimuth {:z.0f}°", "height_cm": "height {:.0f} cm"}
     return [
         *([f"at {found.distance_m:g} m"] if found.distance_m else []),
         *filter(None, [found.polarisation]),

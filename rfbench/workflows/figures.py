@@ -1,6 +1,6 @@
 """What the plots of a result need: curves from the rules, and traces from the log."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
@@ -9,11 +9,12 @@ from rfbench.exposure.measured import MEASURED
 from rfbench.exposure.method import CLOSEST_MM, MOBILE_MM
 from rfbench.exposure.results import Check, Evaluation
 from rfbench.measure.measurement import Measurement
+from rfbench.measure.radiated_scan import polar_cuts
 from rfbench.workflows.conclusion import measuring_run
 from rfbench.workflows.result import RunResult
 from rfbench_db import Log, Reading
 
-MOST_OF_A_KIND = 4
+_MOST_OF_A_KIND = 4
 _CURVE_POINTS = 240
 
 
@@ -75,29 +76,36 @@ def logged_figures(result: RunResult, log: Log) -> Iterator[Sweep | Pattern]:
     run = measuring_run(log, log.run(result.parent or result.run)).id
     for quantity in ("conducted-power", "field-strength", "duty-cycle"):
         sweeps = (_sweep(each, log, run) for each in _strongest(result, quantity))
-        yield from islice(filter(None, sweeps), MOST_OF_A_KIND)
+        yield from islice(filter(None, sweeps), _MOST_OF_A_KIND)
+    scans = [
+        each for each in _strongest(result, "field-strength") if "azimuth_deg" in each.position
+    ]
+    for scan in scans[:_MOST_OF_A_KIND]:
+        if cuts := polar_cuts(_last_attempt(log, run, scan.task)):
+            yield Pattern(scan, cuts)
 
 
 def _strongest(result: RunResult, quantity: str) -> list[Measurement]:
     radios = {each.name: each.radio for each in result.transmitters}
     found = [each for each in result.measurements if each.quantity == quantity]
-    strongest: dict[tuple[str | None, str], Measurement] = {}
+    strongest: dict[tuple[str | None, str, bool], Measurement] = {}
     for each in sorted(found, key=lambda each: -each.value):
-        strongest.setdefault((radios.get(each.transmitter), each.method), each)
+        kind = (radios.get(each.transmitter), each.method, bool(each.position))
+        strongest.setdefault(kind, each)
     return list(strongest.values())
 
 
-def _last_attempt(log: Log, run: str, task: str) -> Sequence[Reading]:
+def _last_attempt(log: Log, run: str, task: str) -> dict[str, Reading]:
     readings = list(log.readings(run, task=task))
     last = max((each.attempt for each in readings), default=0)
-    return [each for each in readings if each.attempt == last]
+    return {each.part: each for each in readings if each.attempt == last}
 
 
 def _sweep(measurement: Measurement, log: Log, run: str) -> Sweep | None:
     # Of ports or polarisations that were added, the trace is that of the strongest.
     measurement = max(measurement.components, key=lambda each: each.value, default=measurement)
-    for reading in _last_attempt(log, run, measurement.task):
-        if reading.part == measurement.part and reading.trace is not None:
-            trace, unit = reading.trace, reading.data.get("unit", "dBm")
-            return Sweep(measurement, tuple(trace.axis), tuple(trace.values), unit)
-    return None
+    reading = _last_attempt(log, run, measurement.task).get(measurement.part)
+    if reading is None or reading.trace is None:
+        return None
+    trace, unit = reading.trace, reading.data.get("unit") or "dBm"
+    return Sweep(measurement, tuple(trace.axis), tuple(trace.values), unit)

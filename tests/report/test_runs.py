@@ -1,0 +1,110 @@
+"""What a run adds to an exhibit."""
+
+from dataclasses import replace
+
+import pytest
+from pytest import approx
+
+from rfbench.report import render_plots, render_report
+from rfbench.report.device_sections import beside_maximum
+from rfbench.workflows.attendance import Attendance
+from rfbench.workflows.figures import Pattern, exposure_curves, logged_figures
+from rfbench.workflows.result import Override
+from rfbench.workflows.run import RunOptions, prepare, run
+from rfbench.workflows.starters import write_starter
+from rfbench_db import Log
+from tests.report.readers import one_mode, pdf_pages, text_of, word_file, workbook
+
+
+def said(result):
+    return text_of(render_report(result, "xlsx"), "xlsx")
+
+
+def test_record_has_the_equipment_the_corrections_and_the_digest(good_run):
+    result, _ = good_run
+    text = said(replace(result, overrides=(Override("It is overdue.", "Agreed with the client"),)))
+    for expected in (
+        *(
+            result.run,
+            result.digest,
+            result.instruments[0].serial,
+            "2099-06-30",
+            "Agreed with the client",
+        ),
+        *("loss, 13.37 dB 13.37", "test duty cycle, measured 6.0", "Level accuracy"),
+    ):
+        assert expected in text
+
+
+def test_chain_of_corrections_adds_up_to_the_simulated_power(good_run):
+    book = workbook(render_report(good_run[0], "xlsx"))
+    (sheet,) = (each for each in book if "Corrections" in each.title)
+    *terms, total = (row[2] for row in sheet.values if isinstance(row[2], float))
+    assert sum(terms) == approx(total) == approx(3.6, abs=0.2)
+
+
+def test_simulated_and_incomplete_are_on_every_page(measure):
+    result, _ = measure("silent = true")
+    pages = pdf_pages(render_report(result, "pdf"))
+    header = word_file(render_report(result, "docx")).sections[0].header
+    sheets = [sheet["A2"].value for sheet in workbook(render_report(result, "xlsx"))]
+    html = text_of(render_report(result, "html"), "html")
+    for text in (*pages, header.paragraphs[0].text, *sheets, html):
+        assert "SIMULATED" in text
+        assert "INCOMPLETE" in text
+    assert "noise floor" in html
+    assert "complies" not in html
+
+
+def test_real_and_finished_run_has_no_mark(good_run):
+    book = workbook(render_report(replace(good_run[0], simulated=False), "xlsx"))
+    assert {sheet["A2"].value for sheet in book} == {None}
+
+
+def test_unit_above_its_tune_up_maximum_fails_for_that_reason(measure):
+    text = said(measure('power = "6 dBm"')[0])
+    assert "Verdict Fail" in text
+    assert "above its declared tune-up maximum" in text
+    assert "exposure limit is exceeded" not in text
+    assert "complies" not in text
+
+
+def test_level_just_above_its_maximum_never_prints_as_equal():
+    assert [each.text for each in beside_maximum(5.0004, 5.0)] == ["5.0004", "5.0000"]
+    assert [each.text for each in beside_maximum(4.9996, 5.0)] == ["5.00", "5.00"]
+
+
+def test_plots_show_the_logged_traces(good_run):
+    result, db = good_run
+    with Log.open(db) as log:
+        spectrum, bursts = logged_figures(result, log)
+        plots = render_plots(result, log=log)
+    low_mhz, high_mhz = spectrum.measurement.measured_band_mhz
+    assert spectrum.x[0] < low_mhz * 1e6 < 915e6 < high_mhz * 1e6 < spectrum.x[-1]
+    on = [level > bursts.measurement.bursts.threshold_dbm for level in bursts.levels]
+    assert sum(on) / len(on) == approx(0.25, abs=0.05)
+    drawn = (b"Measured band", b"Threshold", b"Device")
+    assert [word in svg for word, (_, svg) in zip(drawn, plots, strict=True)] == [True] * 3
+
+
+@pytest.mark.parametrize("distance_mm", [3, 50, 300, 20_000])
+def test_device_lies_on_its_exposure_curve(distance_mm):
+    (curves,) = exposure_curves(one_mode("10 mW", f"{distance_mm} mm"))
+    at_device = curves.ratios[curves.check.title][curves.distances_mm.index(curves.device_mm)]
+    assert at_device == approx(curves.check.ratio)
+
+
+def test_scan_has_its_pattern_and_its_warning(tmp_path):
+    write_starter("chamber", tmp_path)
+    (tmp_path / "sequence.toml").write_text(
+        '[[step]]\ndo = "radiated-scan"\npath = "radiated"\nstrategy = "grid"\n'
+        'azimuth_step = "90 deg"\nheights = "1.5 m"\n'
+    )
+    files = (tmp_path / f"{name}.toml" for name in ("sequence", "bench", "device"))
+    result = run(prepare(*files, RunOptions(), attended=False), "log.db", Attendance())
+    with Log.open("log.db") as log:
+        (pattern,) = (each for each in logged_figures(result, log) if isinstance(each, Pattern))
+        text = text_of(render_report(result, "html", log=log), "html")
+    assert max(level_db for cut in pattern.cuts.values() for _, level_db in cut) == approx(0)
+    assert "Pattern of" in text
+    assert "Fewer than three orientations" in text

@@ -25,3 +25,10 @@ def shared(missing):
 @pytest.fixture(autouse=True)
 def _no_log_of_the_developer(monkeypatch):
     monkeypatch.delenv("RFBENCH_DB", raising=False)
+
+
+@pytest.fixture
+def lab(tmp_path):
+    from tests.lab import Lab
+
+    return Lab(tmp_path)

@@ -19,7 +19,7 @@ _FORMATS = {".csv": "csv", ".json": "json", ".rfbench": "bundle", ".zip": "bundl
     "-o",
     "--output",
     type=FILE,
-    help="A .csv or .json of the results, or a .rfbench bundle of everything. Default: RUN.rfbench.",
+    help="A .csv or .json of the results, or a .rfbench bundle of it all. Default: RUN.rfbench.",
 )
 @db_option
 @json_option

@@ -12,7 +12,7 @@ from rfbench.cli.options import console, exit_for, print_json, table
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from rfbench.measure.measurement import Measurement
+    from rfbench.measure.measurement import Measurement, Unmeasured
     from rfbench.workflows.result import Difference, RunResult
 
 SIMULATED = "SIMULATED: these numbers are not from real instruments."
@@ -29,10 +29,7 @@ def finish(result: "RunResult", *, as_json: bool, explain: bool = False) -> NoRe
         print_json(asdict(result))
         for gap in result.unmeasured:
             if gap.state == "invalid":
-                click.echo(
-                    f"Invalid: {_channel(gap.transmitter, gap.frequency_mhz)}{gap.step}: {gap.cause}",
-                    err=True,
-                )
+                click.echo(_gap_line(gap), err=True)
     else:
         show_run(result, explain=explain)
     exit_for(result.verdict)
@@ -148,12 +145,16 @@ def _show_remarks(out: "Console", result: "RunResult") -> None:
     missing = [gap for gap in result.unmeasured if gap.state == "missing"]
     for gap in result.unmeasured:
         if gap.state == "invalid" or len(missing) <= 5:
-            channel = _channel(gap.transmitter, gap.frequency_mhz)
-            out.print(f"{gap.state.title()}: {channel}{gap.step}: {gap.cause}", style="yellow")
+            out.print(_gap_line(gap), style="yellow")
     if len(missing) > 5:
         out.print(f"Missing: {len(missing)} planned steps were not measured.", style="yellow")
     for override in result.overrides:
         out.print(f"Overridden: {override.cause} Reason: {override.reason}", style="yellow")
+
+
+def _gap_line(gap: "Unmeasured") -> str:
+    channel = _channel(gap.transmitter, gap.frequency_mhz)
+    return f"{gap.state.title()}: {channel}{gap.step}: {gap.cause}"
 
 
 def _channel(transmitter: str | None, frequency_mhz: float | None) -> str:

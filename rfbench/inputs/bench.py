@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
+from pathlib import PurePath
 
 from rfbench.errors import InputError, suggest
 from rfbench.inputs.bench_file import (
@@ -56,7 +57,7 @@ def parse_bench(content: bytes, name: str, read_table: Callable[[str], bytes]) -
             if axis := _axis_of(instrument, its, file):
                 axes[instrument] = axis
     return Bench(
-        name=file.name or name,
+        name=file.name or PurePath(name).name,
         file_name=name,
         instruments=file.instruments,
         axes=axes,

@@ -28,12 +28,21 @@ from rfbench.rf.uncertainty import Distribution
 
 SIMULATED = "sim:"
 
+
+def _day(written: object) -> date:
+    try:
+        return date.fromisoformat(str(written).strip()[:10] if "-" in str(written) else "")
+    except ValueError:
+        raise InputError(f'"{written}" must be a date such as 2027-06-30.') from None
+
+
 Axis = Literal["turntable", "mast"]
 Dbm = Annotated[float, quantity(POWER_DBM)]
 Db = Annotated[float, quantity(RATIO_DB)]
 Hertz = Annotated[float, quantity(FREQUENCY_HZ)]
 Millimetres = Annotated[float, quantity(DISTANCE_MM)]
 Seconds = Annotated[float, quantity(TIME_S)]
+Day = Annotated[date, BeforeValidator(_day)]
 Options = dict[str, Annotated[str, BeforeValidator(str)]]
 
 
@@ -65,7 +74,7 @@ class InstrumentKeys(Section):
     visa_library: str = "@py"
     timeout: Seconds = 3.0
     options: Options = Field(default_factory=dict)
-    calibration_due: date | None = None
+    calibration_due: Day | None = None
     max_input: Dbm | None = None
     noise_floor: Dbm | None = None  # of a meter
     zero: bool | None = None  # by default, where the bench can switch the radio off
@@ -131,7 +140,7 @@ class CorrectionKeys(Section):
     frequency_unit: str | None = None
     column: str | int | None = None
     unit: str | None = None
-    calibration_due: date | None = None
+    calibration_due: Day | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -236,4 +245,4 @@ class BenchFile(Section):
     instruments: dict[str, InstrumentKeys] = Field(min_length=1)
     radio: RadioKeys | None = None
     paths: dict[str, PathKeys] = Field(default_factory=dict)
-    simulation: SimulationKeys = Field(default_factory=SimulationKeys)
+    simulation: SimulationKeys = Field(default={}, validate_default=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 from pydantic import Field
@@ -36,7 +37,7 @@ class _SequenceFile(Section):
 def parse_sequence(content: bytes, name: str) -> Sequence:
     file = parse_toml(content, name, _SequenceFile)
     steps = (parse_step(keys, f"{name}, step {n}") for n, keys in enumerate(file.step, 1))
-    return Sequence(file.name or name, tuple(steps))
+    return Sequence(file.name or PurePath(name).name, tuple(steps))
 
 
 def parse_step(

@@ -24,20 +24,19 @@ _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|\xa1[\xbe\xc0\xd3]|\x81\x7d
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
     """The content of a file, or an error that says why not."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} is not the name of a file.")
     try:
         if path.is_dir():
             raise InputError(f"{path} is a folder. Name a file.")
         if path.stat().st_size > max_bytes:
             raise InputError(f"{path} is larger than the limit of {max_bytes / 1e6:g} MB.")
         with path.open("rb") as file:
-            return file.read(max_bytes)
+            return file.read(max_bytes)  # a pipe or a device has no size
     except FileNotFoundError:
         raise InputError(f"{path}: there is no such file.") from None
-    except (OSError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{path} cannot be read: {cause}.") from None
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}.") from None
 
 
 def decode(content: bytes, name: str) -> str:
@@ -60,16 +59,23 @@ def _encoding_of(content: bytes) -> str:
     for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
         if zeros.count(0) > 0.7 * len(zeros):
             return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page_of(content)
-    return "utf-8"
+    as_utf8 = content.decode("utf-8", "replace")
+    stray = as_utf8.count("\ufffd")
+    # Text that is UTF-8 but for a stray byte is damaged, and a code page would garble the rest.
+    if not stray or sum(not letter.isascii() for letter in as_utf8) > 4 * stray:
+        return "utf-8"
+    return _code_page_of(content)
 
 
 def _code_page_of(content: bytes) -> str:
     if not _NOT_WESTERN.search(content):
         return "cp1252"
+    for code_page in ("gb18030", "cp949", "cp932", "cp950"):
+        # Each spells ± differently, and a lab's table is far likelier to hold that than a ÷.
+        if "±".encode(code_page) in content and "\ufffd" not in content.decode(
+            code_page, "replace"
+        ):
+            return code_page
     from charset_normalizer import from_bytes
 
     likeliest = from_bytes(content, cp_isolation=["cp1252", *_OTHER_CODE_PAGES]).best()

@@ -28,8 +28,6 @@ _EXPECTED = {
     "int_from_float": "must be a whole number",
     "too_short": "must not be empty",
     "string_too_short": "must not be empty",
-    "date_type": "must be a date such as 2027-06-30",
-    "date_from_datetime_parsing": "must be a date such as 2027-06-30",
 }
 
 

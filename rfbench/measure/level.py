@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal
 from rfbench.errors import InputError
 from rfbench.measure import analyzer_level, meter_level
 from rfbench.measure.analyzer_level import POWER, SURVEY, Found
-from rfbench.measure.measurement import BurstTiming, Measurement, Term
+from rfbench.measure.measurement import BurstTiming, Invalid, Measurement, Term
 from rfbench.measure.path import SignalPath
 from rfbench.measure.step import Families, Rig, Step, Target, kind_of, last, numbered
 from rfbench.measure.sweeps import Ranger
@@ -20,6 +20,7 @@ from rfbench_sequences import Readings
 Hertz = Annotated[float, quantity(FREQUENCY_HZ)]
 
 READING_S = 5.0
+_AMPLE_RBW = 1.5  # times the signal's bandwidth: a Gaussian filter then loses under 0.2 dB
 
 
 class LevelStep(Step):
@@ -93,7 +94,14 @@ class LevelStep(Step):
         if reading.trace is None:
             return meter_level.reduce_average(reading, path, target)
         surveys = numbered(readings, prefix + SURVEY)
-        return analyzer_level.reduce_sweep(reading, surveys, self.analyzer_method, path, target)
+        level = analyzer_level.reduce_sweep(reading, surveys, self.analyzer_method, path, target)
+        ample_hz = _AMPLE_RBW * (level.bandwidth_mhz or 0) * 1e6
+        if self.method != "peak" or reading.data["settings"]["rbw_hz"] >= ample_hz:
+            return level
+        barely = "RBW is barely wider than the signal, so the peak can read 0.4 dB low."
+        if self.rbw is None:
+            raise Invalid(f'the widest {barely} Use method = "channel-power".')
+        return level.warned(f"The {barely}")
 
 
 def corrected(

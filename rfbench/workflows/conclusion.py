@@ -83,8 +83,9 @@ def conclude(log: Log, record: RunRecord, basis: Basis, status: str | None = Non
     )
     used = {each.path for found in measurements for each in (found, *found.components)}
     found: dict[str, Any] = {f.name: getattr(assessment, f.name) for f in fields(Assessment)}
+    found["warnings"] = tuple(dict.fromkeys(warnings))
     return RunResult(
-        **found | {"warnings": tuple(dict.fromkeys(warnings))},
+        **found,
         run=record.id,
         kind=record.kind,
         parent=record.parent,

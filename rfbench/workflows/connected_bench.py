@@ -67,6 +67,7 @@ class ConnectedBench:
         )
         self.rack = Rack(self.clock, setup.transcript, attendance.ask_dbm)
         self._real = real
+        self._made_safe = False
         self._switches: list[Switch] = [simulation]
         self.radio = Radio(self._switches, self._settle)
         self._cabled: dict[str, str] = {}  # each instrument's path
@@ -181,6 +182,9 @@ class ConnectedBench:
     def make_safe(self) -> list[str]:
         """Stop all motion, and switch generators and radio off. Returns what could not be done."""
         self.attendance.control.shield()
+        if self._made_safe:
+            return []
+        self._made_safe = True
         failures = []
         try:
             failures += self.rack.make_safe()

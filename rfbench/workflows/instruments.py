@@ -39,13 +39,12 @@ def connection_of(name: str, keys: InstrumentKeys | RadioKeys, folder: Path) -> 
 
 def check_connections(bench: Bench, folder: Path) -> None:
     """Resources, drivers and options, without touching anything."""
-    connections = {
-        f"instruments.{name}": replace(
-            connection_of(name, keys, folder),
-            **{"resource": _ANY_ADDRESS} if keys.is_simulator else {},
-        )
-        for name, keys in bench.instruments.items()
-    }
+    connections = {}
+    for name, keys in bench.instruments.items():
+        connection = connection_of(name, keys, folder)
+        if keys.is_simulator:  # it has no address yet
+            connection = replace(connection, resource=_ANY_ADDRESS)
+        connections[f"instruments.{name}"] = connection
     if bench.radio and bench.radio.resource:
         connections["radio"] = connection_of("radio", bench.radio, folder)
     for place, connection in connections.items():

@@ -1,6 +1,6 @@
 """A run in progress: whatever ends it, the bench is made safe and the end is logged."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
@@ -26,6 +26,7 @@ class LiveRun:
         self._log, self._bench, self._basis = log, bench, basis
         self._attendance = bench.attendance
         self._result: RunResult | None = None
+        self._spoilt = False
         self._runner = Runner(
             writer,
             listener=self._attendance.listener,
@@ -44,6 +45,11 @@ class LiveRun:
         """Now, and in the result."""
         self._attendance.warn(text)
         self.writer.note(WARNING_NOTE, {"text": text})
+
+    def spoil(self, reason: str) -> None:
+        """Something beside the readings went wrong, and the run must not end in a pass."""
+        self.warn(reason)
+        self._spoilt = True
 
     def note_overrides(self, overrides: Iterable[Override]) -> None:
         for override in overrides:
@@ -66,9 +72,10 @@ class LiveRun:
                 return
             self.perform(with_prompts(plan, repeats), begun_before=True)
 
-    def conclude(self, status: Status) -> RunResult:
+    def conclude(self, status: Status, rules: Sequence[str] | None = None) -> RunResult:
         """The result so far, as it would be if the run ended like this now."""
-        return conclude(self._log, self._log.run(self.writer.id), self._basis, status)
+        basis = replace(self._basis, rules=rules or self._basis.rules)
+        return conclude(self._log, self._log.run(self.writer.id), basis, status)
 
     @contextmanager
     def ending(self, tasks: list[Planned]) -> Iterator[None]:
@@ -89,12 +96,13 @@ class LiveRun:
             self._end("interrupted")
             raise
         else:
-            self._end("error" if self._runner.faulted else "finished")
+            self._end("finished")
 
     def _end(self, status: Status) -> None:
         for failure in self._bench.make_safe():
-            self.warn(failure)
-            status = "error" if status == "finished" else status
+            self.spoil(failure)
+        if status == "finished" and (self._spoilt or self._runner.faulted):
+            status = "error"
         result = self.conclude(status)
         self.writer.finish(status, result.verdict, asdict(result))
         self._result = replace(result, digest=self.writer.digest)

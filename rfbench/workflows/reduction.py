@@ -1,4 +1,4 @@
-"""From logged readings to measurements. A live run, a replay and an import all come through here."""
+"""From logged readings to measurements. Live runs, replays and imports all come through here."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -54,6 +54,9 @@ class Reduction:
             finished = key in self.plan and self.add(self.plan[key], {r.part: r for r in readings})
             if finished and isinstance(reduced := self._reduced[key], list) and attempt > 1:
                 self._reduced[key] = _marked_as_repeat(reduced, superseded)
+
+    def measures_duty(self, channel: Channel) -> bool:
+        return bool(self._duty_tasks[channel])
 
     def bursts(self, channel: Channel | None) -> BurstTiming | None:
         duty = self._lowest_duty(channel)

@@ -62,7 +62,7 @@ def _require_same_paths(plan: list[Planned], stored: Bench, local: Bench) -> Non
     for name in {name for each in plan for name in each.step.path_names}:
         if stored.paths[name] != local.paths.get(name):
             raise InputError(
-                f'{local.file_name}: the path "{name}", or one of its tables, is not as it was when '
+                f'{local.file_name}: the path "{name}", or a table of it, is not as it was when '
                 "the run began. Put it back, or start a new run. To correct a table afterwards, "
                 "use `rfbench replay --bench`."
             )

@@ -10,6 +10,7 @@ from rfbench.inputs.bench_file import TrueModeKeys
 from rfbench.measure.path import SignalPath
 from rfbench.measure.step import Channel
 from rfbench.rf.conversions import mw_to_dbm, ratio_to_db
+from rfbench.rf.corrections import Polarisation
 from rfbench.workflows.radio import Action
 from rfbench_simulators import (
     FAMILIES,
@@ -19,6 +20,7 @@ from rfbench_simulators import (
     Chamber,
     ConductedFeed,
     Fault,
+    Feed,
     GeneratorFeed,
     Mode,
     Pattern,
@@ -126,18 +128,16 @@ class Simulation:
             listed_db = sum(term.value_db for term in path.cable_terms(frequency_hz))
             return listed_db + (unknown.extra_loss if unknown else 0) if through else 0.0
 
-        feed: ConductedFeed | RadiatedFeed | GeneratorFeed
+        def antenna_factor_db(frequency_hz: float, turned: str) -> float:
+            assert path.antenna_factor is not None
+            on_mast: Polarisation = "horizontal" if turned == "horizontal" else "vertical"
+            return path.antenna_factor.at(frequency_hz, on_mast if path.mast else path.polarisation)
+
+        feed: Feed
         if path.generator:
             feed = GeneratorFeed(path.generator, loss_db)
-        elif (factor := path.antenna_factor) and path.distance_m:
-            scanned = path.mast or path.turntable
-            feed = RadiatedFeed(
-                path.distance_m,
-                lambda hz, turned: factor.at(hz, turned if scanned else path.polarisation),
-                loss_db,
-            )
-            if path.turntable and path.polarisation and not path.mast:
-                self.turn_antenna(path.polarisation)
+        elif path.distance_m:
+            feed = RadiatedFeed(path.distance_m, antenna_factor_db, loss_db)
         else:
             feed = ConductedFeed(loss_db)
         self.world.connect(path.instrument, feed)

@@ -1,7 +1,6 @@
 """`rfbench bench check`: is the bench fit to measure?"""
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -36,7 +35,7 @@ def check(file: Path, simulate: bool, transcript: Path | None, as_json: bool) ->
 
     found = check_bench(file, RunOptions(simulate=simulate, transcript=transcript))
     if as_json:
-        print_json(asdict(found))
+        print_json(found)
     else:
         _show(found)
     states = {each.state for each in found.instruments}

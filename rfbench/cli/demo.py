@@ -1,7 +1,6 @@
 """`rfbench demo`: the main job on simulated instruments."""
 
 import tempfile
-from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -34,7 +33,7 @@ def command(which: str | None, db: str, as_json: bool) -> None:
         prepared = prepare(sequence, bench, device, RunOptions(), attended=False)
         result = run(prepared, db, terminal.attendance)
     if as_json:
-        print_json(asdict(result))
+        print_json(result)
     else:
         show_run(result)
     report = Path(f"rfbench-demo-{result.run}.pdf")

@@ -1,7 +1,5 @@
 """`rfbench diff`: two runs side by side."""
 
-from dataclasses import asdict
-
 import click
 
 from rfbench.cli.options import db_option, json_option, print_json
@@ -24,7 +22,7 @@ def command(first: str, second: str, db: str, as_json: bool) -> None:
     found = list(differences(old, new))
     if as_json:
         runs = [{"run": r.run, "simulated": r.simulated, "verdict": r.verdict} for r in (old, new)]
-        print_json({"runs": runs, "differences": list(map(asdict, found))})
+        print_json({"runs": runs, "differences": found})
         return
     for each in (old, new):
         simulated = ", SIMULATED" * each.simulated

@@ -35,13 +35,11 @@ def command(
       rfbench evaluate --frequency 2402-2480MHz --power 2.6dBm \\
                        --gain 0dBi --distance 5mm
     """
-    from pydantic_core import to_jsonable_python  # as dataclasses.asdict, many times faster
-
     from rfbench.workflows.evaluate import evaluate
 
     assessment = evaluate(file, rules, options=options)
     if as_json:
-        print_json(to_jsonable_python(assessment))
+        print_json(assessment)
     else:
         from rfbench.cli.assessment_view import show_assessment
 

@@ -1,6 +1,5 @@
 """What every command shares: --json, --db, the console and the exit status."""
 
-import json
 import sys
 from typing import TYPE_CHECKING, NoReturn
 
@@ -37,7 +36,10 @@ _EXIT_STATUS = {"pass": 0, "evaluation-required": 1, "fail": 1, "incomplete": 3}
 
 
 def print_json(document: object) -> None:
-    click.echo(json.dumps(document, indent=2, allow_nan=False))
+    """Dataclasses become objects. Only ASCII is written, which every console carries."""
+    from pydantic_core import to_json
+
+    click.echo(to_json(document, indent=2, ensure_ascii=True, inf_nan_mode="null"))
 
 
 def console(*, stderr: bool = False) -> "Console":

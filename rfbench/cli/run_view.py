@@ -1,7 +1,6 @@
 """A run's result in the terminal: what was measured, then what follows from it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from itertools import groupby
 from typing import TYPE_CHECKING, NoReturn
 
@@ -26,7 +25,7 @@ _MOST_DIFFERENCES = 60
 
 def finish(result: "RunResult", *, as_json: bool, explain: bool = False) -> NoReturn:
     if as_json:
-        print_json(asdict(result))
+        print_json(result)
         for gap in result.unmeasured:
             if gap.state == "invalid":
                 click.echo(_gap_line(gap), err=True)

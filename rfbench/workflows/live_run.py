@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, replace
 
+from pydantic_core import to_jsonable_python
+
 from rfbench.workflows.conclusion import OVERRIDE_NOTE, WARNING_NOTE, Basis, conclude
 from rfbench.workflows.connected_bench import ConnectedBench
 from rfbench.workflows.plan import Planned, with_prompts
@@ -104,7 +106,7 @@ class LiveRun:
         if status == "finished" and (self._spoilt or self._runner.faulted):
             status = "error"
         result = self.conclude(status)
-        self.writer.finish(status, result.verdict, asdict(result))
+        self.writer.finish(status, result.verdict, to_jsonable_python(result))
         self._result = replace(result, digest=self.writer.digest)
         ended = {"run": result.run, "status": status, "verdict": result.verdict}
         self._attendance.listener(Event("run-finished", ended))

@@ -1,8 +1,10 @@
 """A run worked out again from its raw readings: as it was, or with other inputs."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from pathlib import Path
+
+from pydantic_core import to_jsonable_python
 
 from rfbench.errors import InputError
 from rfbench.inputs.bench import Bench
@@ -76,5 +78,5 @@ def _saved(log: Log, record: RunRecord, result: RunResult) -> RunResult:
     )
     with log.start(new) as writer:
         result = replace(result, run=writer.id, kind="replay", parent=record.id)
-        writer.finish("finished", result.verdict, asdict(result))
+        writer.finish("finished", result.verdict, to_jsonable_python(result))
         return replace(result, digest=writer.digest)

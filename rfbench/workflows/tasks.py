@@ -1,8 +1,10 @@
 """Planned steps as the runner's tasks, and the bench as a step sees it."""
 
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import TypeVar
+
+from pydantic_core import to_jsonable_python
 
 from rfbench.errors import InputError
 from rfbench.measure.measurement import BurstTiming, Unmeasured
@@ -42,7 +44,7 @@ class StepTask:
         outcome = self._reduction.outcome(self._planned)
         if isinstance(outcome, Unmeasured):
             return Judgement(outcome.cause if outcome.state == "invalid" else None)
-        return Judgement(summary={"measurements": [asdict(each) for each in outcome]})
+        return Judgement(summary={"measurements": to_jsonable_python(outcome)})
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,11 @@
 """Other instruments' trace files, logged as a run and evaluated like any other."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from pydantic_core import to_jsonable_python
 
 from rfbench.errors import InputError, suggest
 from rfbench.exposure import Device, Transmitter
@@ -76,7 +77,7 @@ def import_traces(
             writer.append(planned.key, 1, f"{TRACE} 1", data, values)
         basis = Basis(setup.device, setup.bench, options.rules)
         result = conclude(log, log.run(writer.id), basis, "finished")
-        writer.finish("finished", result.verdict, asdict(result))
+        writer.finish("finished", result.verdict, to_jsonable_python(result))
         return replace(result, digest=writer.digest)
 
 

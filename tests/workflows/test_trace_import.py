@@ -47,7 +47,7 @@ def test_a_trace_becomes_a_run_that_replays(lab):
 
 
 def test_a_wide_signal_is_integrated_and_corrected_by_an_imported_duty_cycle(lab):
-    # -16 dBm spread over 16 MHz, in a noise bandwidth of 1.0645 x 300 kHz, on a quarter of the time.
+    # -16 dBm spread over 16 MHz, in a noise bandwidth of 1.0645 x 300 kHz, a quarter of the time.
     per_point_dbm = -16.02 + 10 * np.log10(0.3 * 1.0645 / 16)
     spectrum = np.where(abs(AXIS_MHZ - 2440) < 8, per_point_dbm, FLOOR_DB)
     bursts = np.where(np.arange(1000) % 200 >= 150, -10, FLOOR_DB)

@@ -16,9 +16,9 @@ from rfbench.workflows.audit.case import Case
 Slip = tuple[str, Case]
 
 AUTHORITIES = {
-    "US": ("fcc", r"\bfcc\b|\bkdb\b"),
+    "US": (("fcc",), r"\bfcc\b|\bkdb\b"),
     "Canadian": (("ised", "sc6"), r"\b(ic|ised|rss|sc ?6)\b|canad"),
-    "European": ("eu", r"\b(eu|ce|en|icnirp)\b"),
+    "European": (("eu",), r"\b(eu|ce|en|icnirp)\b"),
 }
 ERP_FOR_EIRP = "ERP was used for EIRP, which is 2.15 dB more."
 HALF_THE_DECIBELS = "The gain was converted as 10^(G/20), not as 10^(G/10)."

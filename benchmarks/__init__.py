@@ -1,0 +1,1 @@
+"""rfbench against its peers. Run `python -m benchmarks`; docs/benchmarks.md has the figures."""

@@ -1,0 +1,40 @@
+"""Timing two things fairly, and saying how they compare."""
+
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rfbench_db import NewRun
+
+EMPTY_RUN = NewRun("measured", "Tag", None, None, "Benchmark", "0", True, (), (), {})
+
+
+def medians_s(repeats: int, *works: Callable[[], object]) -> list[float]:
+    """Taken in turn, so that load on the machine falls on all alike."""
+    times: list[list[float]] = [[] for _ in works]
+    for _ in range(repeats):
+        for work, taken in zip(works, times, strict=True):
+            started = time.perf_counter()
+            work()
+            taken.append(time.perf_counter() - started)
+    return [statistics.median(taken) for taken in times]
+
+
+def compare(work: str, ours: float, theirs: float, unit: str, peer: str, at_most: float) -> None:
+    """`at_most` is the target for ours over theirs."""
+    ratio = ours / theirs
+    outcome = "met" if ratio <= at_most else "MISSED"
+    print(
+        f"  {work}: {ours:.4g} {unit}, {peer} {theirs:.4g} {unit}; "
+        f"ratio {ratio:.3g}, target {at_most:.3g}: {outcome}"
+    )
+
+
+@contextmanager
+def on_disk() -> Iterator[Path]:
+    """In the working folder, since a temporary one may be in memory, where fsync is free."""
+    with tempfile.TemporaryDirectory(dir=".", prefix="rfbench-benchmark-") as folder:
+        yield Path(folder).absolute()

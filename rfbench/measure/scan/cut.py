@@ -22,14 +22,16 @@ class Peak:
 class Cut:
     positions: Floats
     levels_db: Floats
+    parts: tuple["Cut", ...] = ()  # the polarisations that it is the sum of
 
     @classmethod
     def summed(cls, sweeps: Iterable[Sequence[tuple[float, float]]], ends: Range) -> Self:
         """From one sweep for each polarisation, whose points need not coincide."""
         low, high = ends
         positions = np.linspace(low, high, round((high - low) / _RESOLUTION) + 1)
-        power = np.sum([_resampled(sweep, positions) for sweep in sweeps], axis=0)
-        return cls(positions, 10 * np.log10(power))
+        powers = [_resampled(sweep, positions) for sweep in sweeps]
+        parts = tuple(cls(positions, 10 * np.log10(power)) for power in powers)
+        return cls(positions, 10 * np.log10(np.sum(powers, axis=0)), parts)
 
     @property
     def top(self) -> Peak:

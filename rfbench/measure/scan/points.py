@@ -24,7 +24,7 @@ from rfbench_sequences import Raw
 
 REACH = "reach"
 
-_WIDEST_GAP_STEPS = 2.5
+_WIDEST_GAP_STEPS = 1.75
 
 
 def field_db(point: Reading) -> float:
@@ -189,5 +189,5 @@ def _in_gaps(positions: list[float], step: float) -> Iterator[float]:
     """Where to stop and read, wherever the instruments did not keep up with the motion."""
     for one, following in pairwise(positions):
         if abs(following - one) > _WIDEST_GAP_STEPS * step:
-            count = math.ceil(abs(following - one) / step / 1.5)
+            count = math.ceil(abs(following - one) / step)
             yield from (one + (following - one) * n / count for n in range(1, count))

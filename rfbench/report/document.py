@@ -1,5 +1,6 @@
 """The one model of an exhibit. Every format shows these blocks, and adds no wording of its own."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -10,7 +11,9 @@ from rfbench.report.plots import Plot
 from rfbench.rf import display
 
 # Widths, counted in the digits of a table's type.
-_LINE, _PADDING, _WIDEST_WORD, _WIDEST_CELL, _MOST_SPARE = 112, 1.8, 17, 60, 22
+_LINE, _PADDING, _MOST_SPARE = 112, 1.8, 22
+_SHORT_CELL, _WIDEST_WORD, _WIDEST_CELL = 12, 17, 60
+_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]*(`| --[a-z]).*")
 
 
 @dataclass(frozen=True)
@@ -153,6 +156,11 @@ def typeset(line: str, *, stacked: bool = False) -> Text:
     return Text(line, pieces=split(line, stacked=stacked))
 
 
+def without_advice(text: str) -> str:
+    """A later sentence that names a key or an option is for rfbench's user, not for a reviewer."""
+    return _ADVICE.sub("", text)
+
+
 def row(*cells: Text | str, marked: bool = False, group: str = "") -> Row:
     return Row(tuple(Text(c) if isinstance(c, str) else c for c in cells), marked, group)
 
@@ -184,8 +192,9 @@ def _shares(headings: Sequence[str], columns: Sequence[Sequence[Text]]) -> list[
     for heading, cells in zip(headings, columns, strict=True):
         texts = {cell.text for cell in cells}
         word = max(_width(word) for text in (heading, *texts) for word in text.split())
-        for_words = min(word, _WIDEST_WORD)
-        for_cells = max(for_words, min(max(map(_width, texts)), _WIDEST_CELL))
+        widest = max(map(_width, texts))
+        for_words = max(min(word, _WIDEST_WORD), widest if widest <= _SHORT_CELL else 0)
+        for_cells = max(for_words, min(widest, _WIDEST_CELL))
         for_heading = max(for_cells, _width(heading))
         needs.append((for_words, for_cells, for_heading, for_heading + _MOST_SPARE))
     widths = [need[0] + _PADDING for need in needs]

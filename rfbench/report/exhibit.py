@@ -73,7 +73,7 @@ def run_figures(result: Assessment, log: Log | None) -> list[Figure]:
         else:
             kind, place = "Zero span" if found.quantity == "duty-cycle" else "Spectrum", []
             place += filter(None, [found.polarisation])
-        outcome = ", ".join([f"{found.value:z.2f} {with_proper_units(found.unit)}", *place])
+        outcome = ", ".join([f"{found.value:z.2f}\xa0{with_proper_units(found.unit)}", *place])
         caption = (
             f"{kind} of {found.transmitter} at {found.frequency_mhz:.10g} MHz. "
             f"{run_sections.QUANTITIES[found.quantity]}: {outcome}."

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field
-
 from rfbench.errors import InputError
 from rfbench.inputs.text import read_bytes
 from rfbench.inputs.toml import parse_toml
@@ -26,7 +24,7 @@ class _LabFile(Section):
     address: str = ""
     logo: str = ""
     report_number: str = ""
-    date: datetime.date | None = Field(None, strict=True)
+    date: datetime.date | None = None
     signatures: tuple[str, ...] = _ROLES
     paper: Literal["a4", "letter"] = "a4"
 

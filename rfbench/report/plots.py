@@ -34,7 +34,7 @@ _STYLE: dict[Any, Any] = {
     "xtick.major.size": 2,
     "ytick.major.size": 2,
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": 7.5,
     "legend.columnspacing": 1,
     "legend.handlelength": 1.6,
     "legend.handletextpad": 0.4,
@@ -53,7 +53,7 @@ def draw(plot: Plot, form: Literal["svg", "png"], *, wide: bool = False) -> byte
     picture = io.BytesIO()
     with _DRAWING, matplotlib.style.context(["default", _STYLE]):
         figure = Figure(figsize=(width_mm / 25.4, _HEIGHT_MM / 25.4))
-        figure.subplots_adjust(left=14 / width_mm, right=1 - 3 / width_mm, bottom=0.19, top=0.83)
+        figure.subplots_adjust(left=16 / width_mm, right=1 - 3 / width_mm, bottom=0.19, top=0.83)
         if isinstance(plot, Pattern):
             _pattern(figure, plot)
         elif isinstance(plot, ExposureCurves):
@@ -72,18 +72,20 @@ def _legend(axes: "Axes") -> None:
 
 
 def _exposure(axes: "Axes", curves: ExposureCurves) -> None:
-    for index, (title, ratios) in enumerate(curves.ratios.items()):
-        colour, dashes = _LINES[index % len(_LINES)]
-        gapped = [ratio or nan for ratio in ratios]
-        axes.plot(curves.distances_mm, gapped, color=colour, linestyle=dashes, label=title)
     ratio = curves.check.ratio or 0
-    lowest = min(ratio or 1, 1) / 100
+    lowest, highest = min(ratio or 1, 1) / 100, max(ratio, 1) * 20
+    for index, (title, ratios) in enumerate(curves.ratios.items()):
+        if not any(each and lowest < each < highest for each in ratios):
+            continue
+        colour, dashes = _LINES[index % len(_LINES)]
+        gapped = [each or nan for each in ratios]
+        axes.plot(curves.distances_mm, gapped, color=colour, linestyle=dashes, label=title)
     axes.axhline(1, color=_LIMIT, label="Limit")
     # KDB 447498 v06 can round a ratio to nothing, which a logarithmic axis has at its foot.
     axes.plot(curves.device_mm, ratio or lowest, "ko", markersize=4, label="Device", clip_on=False)
     axes.set(xscale="log", yscale="log", xlabel="Distance (mm)", ylabel="Ratio to the limit")
     axes.set_xlim(curves.distances_mm[0] / 1.2, curves.distances_mm[-1])
-    axes.set_ylim(lowest, max(ratio, 1) * 20)
+    axes.set_ylim(lowest, highest)
     axes.minorticks_off()
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_formatter("{x:g}")
@@ -123,7 +125,7 @@ def _bursts(axes: "Axes", sweep: Sweep) -> None:
 
 
 def _pattern(figure: "Figure", pattern: Pattern) -> None:
-    axes: Any = figure.add_axes((0.02, 0.1, 0.66, 0.8), projection="polar")
+    axes: Any = figure.add_axes((0, 0.1, 0.75, 0.8), projection="polar")
     for index, (polarisation, cut) in enumerate(pattern.cuts.items()):
         colour, dashes = _LINES[index % len(_LINES)]
         angles, levels_db = zip(*_round_trip(cut), strict=True)
@@ -135,7 +137,7 @@ def _pattern(figure: "Figure", pattern: Pattern) -> None:
     axes.set(theta_zero_location="N", theta_direction=-1, rlim=(_PATTERN_FLOOR_DB, 2))
     axes.set_rticks([-20, -10, 0], ["−20", "−10", "0 dB"], fontsize=7)
     axes.tick_params(axis="x", pad=-1)
-    figure.legend(loc="center right")
+    axes.legend(loc="center left", bbox_to_anchor=(1.2, 0.5))
 
 
 def _round_trip(cut: list[tuple[float, float]]) -> Iterator[tuple[float, float]]:

@@ -23,6 +23,7 @@ from rfbench.report.document import (
     row,
     table,
     typeset,
+    without_advice,
 )
 from rfbench.report.formulas import legend, with_proper_units
 from rfbench.rf import display
@@ -61,8 +62,8 @@ def rule_sections(result: Assessment) -> Iterator[Block]:
         yield from _simultaneous(evaluation)
 
 
-def _met(passed: bool | None) -> str:
-    return "met" if passed else "not met"
+def _met(judged: Check | Sum) -> str:
+    return "met" if judged.passed else "NOT MET" if judged.decides else "not met"
 
 
 def _under(condition: str, text: str) -> str:
@@ -91,7 +92,7 @@ def _results(evaluation: Evaluation, *, explained: bool) -> Iterator[Block]:
         if outcome.method is None:
             group = _under(outcome.condition, "No method applies")
             blanks = [""] * (len(_RESULT_HEADINGS) - 2)
-            unsettled = row(outcome.transmitter, *blanks, "not shown", marked=True, group=group)
+            unsettled = row(outcome.transmitter, *blanks, "UNKNOWN", marked=True, group=group)
             groups.setdefault(group, []).append(unsettled)
     notes = [_HOW_TO_READ] * explained
     notes += [_LEAST_DISTANCE] * any(c.min_distance_mm is not None for c in evaluation.checks)
@@ -118,7 +119,7 @@ def _result_row(check: Check, group: str) -> Row:
         ratio(check.ratio),
         margin(check.margin_db),
         "" if reach_mm is None else Text(f"{round_up(reach_mm, 1):.1f}", reach_mm),
-        _met(check.passed),
+        _met(check),
         marked=check.decides,
         group=group,
     )
@@ -186,13 +187,15 @@ def _simultaneous(evaluation: Evaluation) -> Iterator[Block]:
     if not sums:
         return
     methods = {check.method: check.title for check in evaluation.checks}
-    rules = dict.fromkeys(f"{each.title}: {each.working[0]}" for each in sums)
+    rules = dict.fromkeys(
+        f"{s.title}: {s.working[0] if s.decides else without_advice(s.working[0])}" for s in sums
+    )
     yield Heading("Simultaneous transmission", 2)
     yield table(
         f"Radios that transmit together, under {evaluation.title}",
         ("Radio", "Worst mode", "Method", "Ratio", "Limit", "Margin (dB)", "Result"),
         (line for each in sums for line in _sum_rows(each, methods)),
-        " ".join(rules),
+        " ".join(rules).replace("`", ""),
     )
 
 
@@ -206,7 +209,7 @@ def _sum_rows(total: Sum, methods: dict[str, str]) -> Sequence[Row]:
         )
         for term in total.terms
     ]
-    outcome = _met(total.passed) if total.sum is not None else "not shown"
+    outcome = _met(total) if total.sum is not None else "UNKNOWN"
     last = row(
         *("Sum", "", "", ratio(total.sum), numeric(total.limit), margin(total.margin_db)),
         outcome if total.decides else f"{outcome}; not relied on",

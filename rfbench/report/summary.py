@@ -1,6 +1,5 @@
 """The first page and the conclusion. Every sentence follows from a verdict."""
 
-import re
 from collections.abc import Iterator
 
 from rfbench.exposure import Assessment, Verdict
@@ -19,6 +18,7 @@ from rfbench.report.document import (
     ratio,
     row,
     table,
+    without_advice,
 )
 from rfbench.report.lab import Lab
 from rfbench.rf.display import listed
@@ -54,8 +54,6 @@ _IDENTIFIERS = {
     "hmn": "HMN",
     "serial": "Serial number",
 }
-# A later sentence that names a key or an option is advice on using rfbench, not for a reviewer.
-_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]*(`| --[a-z]).*")
 
 
 def marks(result: Assessment) -> Iterator[str]:
@@ -103,7 +101,7 @@ def warnings(result: Assessment) -> tuple[str, ...]:
 
 def warnings_and_notes(result: Assessment) -> Iterator[Block]:
     lines = [f"Warning: {text}" for text in warnings(result)]
-    lines += [_ADVICE.sub("", note) for note in result.notes]
+    lines += map(without_advice, result.notes)
     if lines:
         yield Heading("Warnings and notes")
         yield Items(tuple(lines))

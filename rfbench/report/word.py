@@ -124,6 +124,8 @@ class _Writer:
         return paragraph
 
     def _grid(self, shares: Sequence[float], *, ruled: bool = False) -> WordTable:
+        if self._end._p.xpath("preceding-sibling::*[1][self::w:tbl]"):
+            self.paragraph("Exhibit Cell")  # or Word would join the two tables
         grid: WordTable = self._file.add_table(0, len(shares), TABLE_STYLE if ruled else None)
         self._end._p.addprevious(grid._tbl)
         grid.autofit = False
@@ -138,7 +140,6 @@ class _Writer:
         self.paragraph(style, text).paragraph_format.page_break_before = heading.new_page or None
 
     def _facts(self, facts: Facts) -> None:
-        self.paragraph("Exhibit Cell").paragraph_format.keep_with_next = True  # or tables join
         grid = self._grid([0.2, 0.8], ruled=True)
         for label, text in facts.pairs:
             left, right = (self._cell(cell, with_next=True) for cell in _unbroken_row(grid).cells)

@@ -41,7 +41,7 @@ class _Style:
 
 
 _STYLES = {
-    "Normal": _Style(10, after_pt=4),
+    "Normal": _Style(10, 3, 3),
     "Title": _Style(23, 24, 4, INK, bold=True),
     "Subtitle": _Style(15, after_pt=14),
     "Heading 1": _Style(12.5, 10, 3, INK, bold=True, with_next=True),

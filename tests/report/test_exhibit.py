@@ -99,7 +99,7 @@ def test_a_measured_sar_is_not_called_needless():
 @pytest.mark.parametrize("format", FORMATS)
 def test_value_just_above_its_limit_never_prints_as_equal(format):
     result = one_mode("1.00001 mW", frequency="13.56 MHz")
-    (row,) = {x for x in lines_of(render_report(result, format), format) if "not met" in x[-12:]}
+    (row,) = {x for x in lines_of(render_report(result, format), format) if "NOT MET" in x[-12:]}
     *_, value, limit, ratio, margin = map(float, NUMBER.findall(row))
     assert (value, limit, ratio) == (approx(1.00001), 1, approx(1.00001))
     assert margin < 0

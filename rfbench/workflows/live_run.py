@@ -1,7 +1,7 @@
 """A run in progress: whatever ends it, the bench is made safe and the end is logged."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 
 from pydantic_core import to_jsonable_python
@@ -68,6 +68,7 @@ class LiveRun:
         while True:
             repeats = control.take_repeats()
             if not repeats and operator and self._attendance.review:
+                self._rest_the_radio()
                 operator.confirm(REVIEW)
                 repeats = control.take_repeats()
             if not repeats:
@@ -99,6 +100,12 @@ class LiveRun:
             raise
         else:
             self._end("finished")
+
+    def _rest_the_radio(self) -> None:
+        """A review may wait all night. If this fails, making safe tries again and reports it."""
+        if self._bench.can_switch_radio and self._bench.radio.may_be_on:
+            with suppress(InstrumentError):
+                self._bench.radio.off(quietly=True)
 
     def _end(self, status: Status) -> None:
         for failure in self._bench.make_safe():

@@ -1,7 +1,6 @@
 """`rfbench audit`: check the printed numbers of an exhibit's table."""
 
 import sys
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -42,7 +41,7 @@ def command(file: Path, rules: tuple[str, ...], options: "TableOptions", as_json
         raise InputError("An audit follows one rule set. Run it once for each --rules.")
     audit = audit_table(read_bytes(file), str(file), rules[0] if rules else DEFAULT_RULES, options)
     if as_json:
-        print_json(asdict(audit))
+        print_json(audit)
     else:
         _show(audit)
     sys.exit(1 if audit.findings else 0)

@@ -12,6 +12,7 @@ from rfbench_db import Trace
 from rfbench_sequences import Event
 
 _MEASUREMENTS = TypeAdapter(list[Measurement])
+_SECTOR_DEG = 5  # turns at different heights do not sample the same angles
 
 
 @dataclass
@@ -25,6 +26,10 @@ class Row:
     measurements: list[Measurement] = field(default_factory=list)
     problem: str | None = None
 
+    @property
+    def bars_a_pass(self) -> bool:
+        return bool(self.problem) or any(each.failure for each in self.measurements)
+
 
 @dataclass(frozen=True)
 class Sweep:
@@ -35,16 +40,16 @@ class Sweep:
 
 @dataclass
 class Scan:
-    """For each polarisation, the highest level in dBm at each azimuth so far."""
+    """For each polarisation, the highest level in dBm in each sector so far."""
 
-    task: str
     title: str
     cuts: dict[str, dict[float, float]] = field(default_factory=dict)
     latest: Mapping[str, Any] = field(default_factory=dict)
 
     def add(self, point: Mapping[str, Any]) -> None:
         cut = self.cuts.setdefault(point.get("polarisation") or "level", {})
-        azimuth_deg, level_dbm = point["azimuth_deg"], point["level_dbm"]
+        azimuth_deg = _SECTOR_DEG * round(point["azimuth_deg"] / _SECTOR_DEG)
+        level_dbm = point["level_dbm"]
         cut[azimuth_deg] = max(level_dbm, cut.get(azimuth_deg, level_dbm))
         self.latest = point
 
@@ -67,6 +72,8 @@ class Board:
         if "time_left_s" in data:
             self.done, self.total = data["done"], data["total"]
             self.time_left_s, self.doing = data["time_left_s"], data["title"]
+        if event.kind in ("step-started", "retry") and data["task"] in self.rows:
+            self.scan = None  # or a repeat would be drawn over the scan that it supersedes
         if event.kind == "run-started":
             self._begin(data)
         elif event.kind == "warning":
@@ -97,10 +104,12 @@ class Board:
         data, reading = event.data, event.data["reading"]
         if event.trace is not None and len(event.trace.values) > 1:
             zero_span = not reading.get("settings", {}).get("span_hz", 1)
-            self.sweep = Sweep(data["title"], event.trace, zero_span)
+            self.sweep = Sweep(f"{data['title']} ({data['part']})", event.trace, zero_span)
         if reading.get("azimuth_deg") is not None and reading.get("level_dbm") is not None:
-            if self.scan is None or self.scan.task != data["task"]:
-                self.scan = Scan(data["task"], data["title"])
+            axis = reading.get("orientation")
+            title = data["title"] + (f", {axis} axis" if axis else "")
+            if self.scan is None or self.scan.title != title:
+                self.scan = Scan(title)
             self.scan.add(reading)
 
 
@@ -108,7 +117,8 @@ def rows_of(result: RunResult) -> dict[str, Row]:
     """A row for each planned reading, in the order of the plan."""
     rows: dict[str, Row] = {}
     for each in result.measurements:
-        channel = _channel(each.transmitter, each.frequency_mhz)
+        swept = each.quantity == "path-loss"  # one task, with many frequencies
+        channel = each.transmitter if swept else _channel(each.transmitter, each.frequency_mhz)
         row = rows.setdefault(each.task, Row(each.task, channel, each.quantity, "done"))
         row.measurements.append(each)
     for gap in result.unmeasured:

@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from rfbench.station.board import Scan, Sweep
 
-_TRACE_WIDTH, _TRACE_HEIGHT = 340, 190
+_TRACE_WIDTH, _TRACE_HEIGHT = 300, 200
 _POLAR_RADIUS, _POLAR_RANGE_DB = 100, 30
+_WIDEST_STEP_DEG = 90  # a wider gap has not been scanned yet, and is left open
 _LEAST_LEVEL_RANGE_DB = 40  # or a ripple would be magnified into bursts
 
 Tick = tuple[float, str]  # where, and its label
@@ -27,7 +29,7 @@ class TracePlot:
 
 @dataclass(frozen=True)
 class PolarPlot:
-    cuts: dict[str, list[tuple[float, float]]]  # by polarisation
+    paths: dict[str, str]  # by polarisation
     rings: list[Tick]
     pointer: tuple[float, float]  # where the turntable is
     peak_dbm: float
@@ -55,7 +57,7 @@ def trace_plot(sweep: Sweep) -> TracePlot | None:
         points += [f"{across[index]:.1f},{down[index]:.1f}" for index in sorted(extremes)]
     return TracePlot(
         points=" ".join(points),
-        x_ticks=[(share * _TRACE_WIDTH, label) for share, label in _ticks(first, last, 5)],
+        x_ticks=[(share * _TRACE_WIDTH, label) for share, label in _ticks(first, last, 4)],
         y_ticks=[((1 - share) * _TRACE_HEIGHT, label) for share, label in _ticks(bottom, top, 6)],
         x_unit=unit,
         peak_dbm=float(levels.max()),
@@ -73,8 +75,16 @@ def polar_plot(scan: Scan) -> PolarPlot:
         angle, out = math.radians(azimuth_deg), radius(peak_dbm - level_dbm)
         return round(out * math.sin(angle), 1), round(-out * math.cos(angle), 1)
 
+    def path(cut: dict[float, float]) -> str:
+        moves = []
+        for before_deg, azimuth_deg in pairwise([-math.inf, *sorted(cut)]):
+            x, y = place(azimuth_deg, cut[azimuth_deg])
+            pen = "L" if azimuth_deg - before_deg <= _WIDEST_STEP_DEG else "M"
+            moves.append(f"{pen}{x:zg},{y:zg}")
+        return " ".join(moves)
+
     return PolarPlot(
-        cuts={name: [place(*at) for at in sorted(cut.items())] for name, cut in scan.cuts.items()},
+        paths={polarisation: path(cut) for polarisation, cut in scan.cuts.items()},
         rings=[(radius(db), f"{-db} dB") for db in range(0, _POLAR_RANGE_DB, 10)],
         pointer=place(scan.latest["azimuth_deg"], peak_dbm),
         peak_dbm=peak_dbm,

@@ -1,5 +1,6 @@
 """The station's state: its folder, its log, and the one thing that the bench is doing."""
 
+import logging
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -91,9 +92,11 @@ class Station:
         """Stop any run, and wait until it has left the bench safe."""
         with self._claiming:
             self.closed = True
-        if self.job:
+        if self.job and self.job.active:
             self.job.stop()
             self.job.wait()
+            for text in filter(None, (*self.job.board.warnings, self.job.error)):
+                logging.getLogger(__name__).warning(text)  # no page is left to show it
 
     @contextmanager
     def _claim(self) -> Iterator[None]:

@@ -8,14 +8,19 @@ const onRunScreen = Boolean(byId("run"));
 
 let stream;
 let focused;
-let measuring;
+let shownRow;
+let pointerMovedAt = -Infinity;
 
 // A browser allows few connections to one server, so a hidden tab gives up its own.
 function follow() {
   stream?.close();
   if (document.hidden) return;
   stream = new EventSource(`/events?with_run=${onRunScreen}`);
-  stream.onerror = () => (byId("offline").hidden = false);
+  stream.onerror = () => {
+    byId("offline").hidden = false;
+    // The browser itself tries again after a dropped connection, but not after a refusal.
+    if (stream.readyState === EventSource.CLOSED) setTimeout(follow, 2000);
+  };
   stream.onmessage = (message) => {
     byId("offline").hidden = true;
     for (const [id, html] of Object.entries(JSON.parse(message.data))) patch(byId(id), html);
@@ -28,15 +33,17 @@ function directAttention() {
   const field = document.querySelector("[data-focus]");
   if (field && field !== focused) {
     field.focus({ preventScroll: true });
+    field.select?.(); // a scan replaces what is there
     byId("refusal").hidden = true;
     if (onRunScreen) scrollTo(0, 0);
   }
   focused = field;
-  const row = document.querySelector(".readings .measuring");
-  if (row && row !== measuring && !row.closest(".scrolls").matches(":hover")) {
-    row.scrollIntoView({ block: "nearest" });
-  }
-  measuring = row;
+  const row = document.querySelector(
+    ".scrolls .measuring, .live:has(.prompt.review) tbody:has(.tag.caution, .failed)",
+  );
+  const beingRead = pointerMovedAt > performance.now() - 3000;
+  if (row && row !== shownRow && !beingRead) row.scrollIntoView({ block: "nearest" });
+  shownRow = row;
 }
 
 const sending = new WeakSet();
@@ -96,6 +103,9 @@ async function load(place) {
 }
 
 document.addEventListener("visibilitychange", follow);
+document.addEventListener("pointermove", (event) => {
+  if (event.target.closest?.(".scrolls")) pointerMovedAt = event.timeStamp;
+});
 document.addEventListener("submit", send);
 if (onRunScreen) document.addEventListener("keydown", onKey);
 document.querySelectorAll("#compare").forEach(allowComparingTwo);

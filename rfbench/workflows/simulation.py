@@ -130,14 +130,17 @@ class Simulation:
 
         def antenna_factor_db(frequency_hz: float, turned: str) -> float:
             assert path.antenna_factor is not None
-            on_mast: Polarisation = "horizontal" if turned == "horizontal" else "vertical"
-            return path.antenna_factor.at(frequency_hz, on_mast if path.mast else path.polarisation)
+            as_is: Polarisation = "horizontal" if turned == "horizontal" else "vertical"
+            scanned = path.mast or path.turntable
+            return path.antenna_factor.at(frequency_hz, as_is if scanned else path.polarisation)
 
         feed: Feed
         if path.generator:
             feed = GeneratorFeed(path.generator, loss_db)
         elif path.distance_m:
             feed = RadiatedFeed(path.distance_m, antenna_factor_db, loss_db)
+            if path.turntable and path.polarisation and not path.mast:
+                self.turn_antenna(path.polarisation)
         else:
             feed = ConductedFeed(loss_db)
         self.world.connect(path.instrument, feed)

@@ -90,7 +90,7 @@ def _power(result: Assessment) -> Iterator[Block]:
         ),
         map(_tune_up_row, modes),
         "A measured value is the highest of any channel."
-        if any(m.measured_conducted_dbm or m.measured_eirp_dbm for m in modes)
+        if any((m.measured_conducted_dbm, m.measured_eirp_dbm) != (None, None) for m in modes)
         else "",
     )
     yield table(

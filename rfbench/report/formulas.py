@@ -59,7 +59,7 @@ _TOKENS = {
 _TOKEN = re.compile("|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _TOKENS.items()))
 _ANY_TOKEN = "|".join(_TOKENS.values())
 _RUN_OF_TOKENS = re.compile(f"(?![=×])(?:{_ANY_TOKEN})(?: ?(?:{_ANY_TOKEN}))*")
-_WORTH_SETTING = re.compile(r"[=≤^√]|\bf\b|\bR²|ERP20")
+_WORTH_SETTING = re.compile(r"[=≤^√]|\bf\b|\bR²|ERP20|Pth|Pmax")
 _SPACE = Node("space", " ")
 
 
@@ -75,7 +75,7 @@ def legend(formulas: Iterable[Node]) -> str:
     """What the symbols of these formulas stand for."""
     used = dict.fromkeys(symbol for formula in formulas for symbol in formula.symbols)
     meanings = [f"{symbol}, {_MEANINGS[symbol]}" for symbol in used if symbol in _MEANINGS]
-    return f"Symbols: {'; '.join(meanings)}." if meanings else ""
+    return f"{'; '.join(meanings)}." if meanings else ""
 
 
 def split(line: str, *, stacked: bool) -> tuple[Node, ...]:

@@ -154,12 +154,11 @@ def _workings(
     if not workings:
         return
     yield Heading("Calculation", 2)
-    sentences = [legend(piece for each in workings for line in each.lines for piece in line.pieces)]
-    if len(radios) > len({check.transmitter for check in chosen}):
-        sentences.insert(0, "The worst cases are worked here; other modes follow the same steps.")
-    if any(sentences):
-        yield Paragraph(" ".join(sentences).strip())
     yield from workings
+    if symbols := legend(p for each in workings for line in each.lines for p in line.pieces):
+        yield Working("Symbols", (typeset(symbols),))
+    if len(radios) > len({check.transmitter for check in chosen}):
+        yield Paragraph("These are the worst cases. The other modes follow the same steps.")
 
 
 def _working(check: Check, shown: set[object]) -> Working:

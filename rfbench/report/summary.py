@@ -70,7 +70,7 @@ def marks(result: Assessment) -> Iterator[str]:
 def first_page(result: Assessment, lab: Lab) -> Iterator[Block]:
     if identity := tuple(_identity(result, lab)):
         yield Facts("Identification", identity)
-    yield Finding(result.verdict, VERDICT_WORDS[result.verdict], _finding(result))
+    yield _finding(result)
     if result.evaluations:
         yield table(
             "Verdict and worst case under each rule set",
@@ -153,17 +153,17 @@ def _identity(result: Assessment, lab: Lab) -> Iterator[tuple[str, str]]:
     return ((label, text) for label, text in pairs if text)
 
 
-def _finding(result: Assessment) -> str:
-    sentences = [_FINDINGS[result.verdict]]
+def _finding(result: Assessment) -> Finding:
+    title, sentences = VERDICT_WORDS[result.verdict], [_FINDINGS[result.verdict]]
     if not result.evaluations and result.verdict is Verdict.PASS:
-        sentences = ["The measurements are complete. This run evaluates no exposure."]
+        title, sentences = "Complete", ["This run evaluates no exposure."]
     if _tune_up_failures(result):
         if not any(map(_exceeds_a_limit, result.evaluations)):
             sentences = ["Compliance is not shown."]
         sentences.append(_OUT_OF_TUNE)
     if isinstance(result, RunResult) and result.simulated:
         sentences.append(_SIMULATED)
-    return " ".join(sentences)
+    return Finding(result.verdict, title, " ".join(sentences))
 
 
 def _verdict_row(evaluation: Evaluation) -> Row:
@@ -177,8 +177,8 @@ def _verdict_row(evaluation: Evaluation) -> Row:
     if case is None or (unsettled and case.ratio <= 1):
         subjects = listed(list(dict.fromkeys(unsettled)), most=3)
         return row(evaluation.title, verdict, subjects, "None applies", "", "")
-    titles = {c.method: c.title for c in evaluation.checks if c.transmitter == case.subject}
-    titles = titles or {each.method: each.title for each in evaluation.simultaneous}
+    titles = {each.method: each.title for each in evaluation.simultaneous}
+    titles |= {c.method: c.title for c in evaluation.checks if c.transmitter == case.subject}
     subject = f"{case.subject}, {case.condition}" if case.condition else case.subject
     figures = ratio(case.ratio), margin(case.margin_db)
     return row(evaluation.title, verdict, subject, titles[case.method], *figures)

@@ -44,7 +44,8 @@ def log_of_traces(folder: Path, count: int) -> Path:
     with Log.open(path) as log:
         model, sweep = log.run("last"), list(log.readings("last"))[-1]
         plan = [model.options["plan"][0] | {"task": str(number)} for number in range(count)]
-        run = replace(EMPTY_RUN, files=model.files, options=model.options | {"plan": plan})
+        options = model.options | {"plan": plan}
+        run = replace(EMPTY_RUN, files=model.files, instruments=model.instruments, options=options)
         with log.start(run) as writer:
             for step in plan:
                 writer.append(step["task"], 1, sweep.part, sweep.data, sweep.trace)

@@ -6,7 +6,7 @@ The names in `__all__` are the public API. The modules beneath are not, and may 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from rfbench.api import evaluate, load_device, replay, run
+from rfbench.api import evaluate, load_device, replay, run, write_report
 from rfbench.errors import InputError
 from rfbench.version import __version__
 
@@ -29,6 +29,7 @@ __all__ = [
     "load_device",
     "replay",
     "run",
+    "write_report",
 ]
 
 # Imported on first use, so that `rfbench --help` and pytest start without numpy or SQLAlchemy.

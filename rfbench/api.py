@@ -1,6 +1,7 @@
 """The functions behind `import rfbench`. Each imports what it needs when it is called."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -61,6 +62,22 @@ def replay(
     from rfbench.workflows.replay import replay
 
     return replay(run, db=db, rules=_listed(rules), device=device, bench=bench, save=save)
+
+
+def write_report(
+    result: "Assessment",
+    path: str | Path,
+    *,
+    db: str | Path = DEFAULT_LOG,
+    lab: str | Path | None = None,
+) -> list[str]:
+    """Write the exhibit in the format that `path` ends in. A run's traces come from `db`."""
+    from rfbench.report import write_report
+    from rfbench.workflows.result import RunResult
+    from rfbench_db import Log
+
+    with Log.open(db) if isinstance(result, RunResult) else nullcontext() as log:
+        return write_report(result, Path(path), log=log, lab=Path(lab) if lab else None)
 
 
 def _listed(rules: Sequence[str] | None) -> Sequence[str] | None:

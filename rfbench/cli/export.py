@@ -1,16 +1,11 @@
 """`rfbench export`: a run taken out of the log."""
 
-import json
-from dataclasses import asdict
 from pathlib import Path
 
 import click
 
 from rfbench.cli.measuring import FILE
 from rfbench.cli.options import db_option, json_option, print_json
-from rfbench.errors import InputError
-
-_FORMATS = {".csv": "csv", ".json": "json", ".rfbench": "bundle", ".zip": "bundle"}
 
 
 @click.command("export")
@@ -21,28 +16,15 @@ _FORMATS = {".csv": "csv", ".json": "json", ".rfbench": "bundle", ".zip": "bundl
     type=FILE,
     help="A .csv or .json of the results, or a .rfbench bundle of it all. Default: RUN.rfbench.",
 )
+@click.option("--input", "input_name", metavar="NAME", help="Only this input file, as it was.")
 @db_option
 @json_option
-def command(run: str, output: Path | None, db: str, as_json: bool) -> None:
+def command(run: str, output: Path | None, input_name: str | None, db: str, as_json: bool) -> None:
     """Write a run as CSV or JSON, or as a bundle that another log can import."""
-    from rfbench.workflows.conclusion import stored_result
-    from rfbench.workflows.export import as_csv
-    from rfbench.workflows.saving import save
-    from rfbench_db import Log
+    from rfbench.workflows.export import export
 
-    kind = _FORMATS.get(output.suffix.lower()) if output else "bundle"
-    if kind is None:
-        raise InputError(f"{output}: end the name with .csv, .json or .rfbench.")
-    with Log.open(db) as log:
-        run = log.run(run).id
-        output = output or Path(Path(f"{run}.rfbench").name)
-        if kind == "bundle":
-            log.export_bundle(run, output)
-        elif kind == "csv":
-            save(output, as_csv(stored_result(log, run)))
-        else:
-            save(output, json.dumps(asdict(stored_result(log, run)), indent=2).encode())
+    run, output = export(run, db, output, input_name)
     if as_json:
-        print_json({"run": run, "file": str(output), "format": kind})
+        print_json({"run": run, "file": str(output)})
     else:
-        click.echo(f"Wrote run {run} to {output}")
+        click.echo(f"Wrote {output}, from run {run}.")

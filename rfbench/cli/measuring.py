@@ -58,7 +58,7 @@ def measure(
     """Do `work` with the terminal attending, and end with its result."""
     from rfbench.cli.terminal import attended_by_terminal
     from rfbench.workflows.conclusion import stored_result
-    from rfbench.workflows.export import as_junit
+    from rfbench.workflows.junit import as_junit
     from rfbench.workflows.saving import save
     from rfbench_db import Log, StorageError
 

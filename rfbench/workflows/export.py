@@ -1,12 +1,16 @@
-"""A run's results for other programs: CSV for a spreadsheet, JUnit XML for a scheduler."""
+"""A run taken out of the log: its results, one of its input files, or all of it."""
 
 import csv
 import io
-import re
-from xml.etree import ElementTree
+from pathlib import Path
 
-from rfbench.exposure import Verdict
+from pydantic_core import to_json
+
+from rfbench.errors import InputError, suggest
+from rfbench.workflows.conclusion import stored_result
 from rfbench.workflows.result import RunResult
+from rfbench.workflows.saving import save
+from rfbench_db import Log
 
 _CSV_HEADINGS = (
     *("run", "simulated", "run_verdict", "transmitter", "frequency_mhz", "quantity", "method"),
@@ -14,7 +18,32 @@ _CSV_HEADINGS = (
     "remark",
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def export(run: str, db: str, output: Path | None, input_name: str | None) -> tuple[str, Path]:
+    """Returns the run's id, and the file that was written."""
+    with Log.open(db) as log:
+        record = log.run(run)
+        if input_name and output is None:
+            raise InputError("--input needs -o, to say where the file goes.")
+        output = output or Path(Path(f"{record.id}.rfbench").name)
+        ending = output.suffix.lower()
+        if input_name:
+            contents = {file.name: file.content for file in record.files}
+            if input_name not in contents:
+                raise InputError(f'The run has no "{input_name}". {suggest(input_name, contents)}')
+            if output.exists():
+                raise InputError(f"{output} is there already. Give -o a new name.")
+            save(output, contents[input_name])
+        elif ending == ".csv":
+            save(output, as_csv(stored_result(log, record.id)))
+        elif ending == ".json":
+            save(output, to_json(stored_result(log, record.id), indent=2, ensure_ascii=True))
+        elif ending == ".rfbench":
+            log.export_bundle(record.id, output)
+        else:
+            raise InputError(f"{output}: end the name with .csv, .json or .rfbench.")
+    return record.id, output
 
 
 def as_csv(result: RunResult) -> bytes:
@@ -52,47 +81,3 @@ def as_csv(result: RunResult) -> bytes:
 def _cell(value: object) -> object:
     """A spreadsheet must not take a name for a formula."""
     return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
-
-
-def as_junit(result: RunResult) -> bytes:
-    """A test case for each measurement, each rule set and the run as a whole."""
-    cases: list[tuple[str, str, str | None, str]] = []  # class, name, kind of problem, message
-    for each in result.measurements:
-        name = f"{each.quantity} at {each.frequency_mhz:.10g} MHz"
-        message = each.failure or f"{each.value:.2f} {each.unit}"
-        cases.append((each.transmitter, name, each.failure and "failure", message))
-    for gap in result.unmeasured:
-        name = f"{gap.step} at {gap.frequency_mhz:.10g} MHz" if gap.frequency_mhz else gap.step
-        cases.append((gap.transmitter or result.bench, name, "error", gap.cause))
-    problems = {Verdict.PASS: None, Verdict.INCOMPLETE: "error"}
-    for evaluation in result.evaluations:
-        message = " ".join((f"{evaluation.verdict}.", *evaluation.next_steps))
-        cases.append(
-            ("exposure", evaluation.rules, problems.get(evaluation.verdict, "failure"), message)
-        )
-    cases.append(("run", "verdict", problems.get(result.verdict, "failure"), result.verdict))
-
-    def add(parent: ElementTree.Element, tag: str, **attributes: object) -> ElementTree.Element:
-        clean = {key: _NOT_IN_XML.sub("?", str(value)) for key, value in attributes.items()}
-        return ElementTree.SubElement(parent, tag, clean)
-
-    root = ElementTree.Element("testsuites")
-    kinds = [problem for _, _, problem, _ in cases]
-    suite = add(
-        root,
-        "testsuite",
-        name=result.device.name + " (SIMULATED)" * result.simulated,
-        tests=len(cases),
-        failures=kinds.count("failure"),
-        errors=kinds.count("error"),
-        timestamp=result.started_at,
-    )
-    add(add(suite, "properties"), "property", name="run", value=result.run)
-    for group, name, problem, message in cases:
-        case = add(suite, "testcase", classname=group, name=name)
-        if problem:
-            add(case, problem, message=message)
-        else:
-            add(case, "system-out").text = _NOT_IN_XML.sub("?", message)
-    content: bytes = ElementTree.tostring(root, "utf-8", xml_declaration=True)
-    return content

@@ -1,0 +1,88 @@
+"""The manual's examples are run as a reader would, from the top of each page.
+
+A block that begins `# NAME.toml` or `# NAME.csv` is saved under that name. In a console block, each
+command is run, and each line shown beneath it must be in its output.
+"""
+
+import re
+import runpy
+import shlex
+from pathlib import Path
+
+import pytest
+
+from rfbench.cli.main import COMMANDS
+from rfbench.inputs import bench_file
+from rfbench.inputs.sequence import parse_sequence
+from rfbench.measure.steps import STEPS
+from rfbench.rf.fields import Section
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(name, language=r"\w+"):
+    return re.findall(rf"^```({language})\n(.*?)^```", text_of(name), re.M | re.S)
+
+
+def follow(lab, page):
+    commands_run = 0
+    for language, block in blocks(page):
+        if named := re.match(r"# ([\w-]+\.(?:toml|csv))\n", block):
+            lab.write(named[1], block)
+        for command, shown in re.findall(
+            r"^\$ rfbench (.*)\n([^$]*)", block * (language == "console"), re.M
+        ):
+            done = lab.cli(*shlex.split(command))
+            assert done.exit_code in (0, 1), done.output
+            for line in shown.splitlines():
+                assert " ".join(line.split()) in " ".join(done.output.split())
+            commands_run += 1
+    return commands_run
+
+
+@pytest.fixture(autouse=True)
+def _in_an_empty_folder(lab, monkeypatch):
+    monkeypatch.chdir(lab.folder)
+
+
+@pytest.mark.parametrize("page", ["first-test.md", "replay.md", "bench-file.md"])
+def test_walk_through(lab, page):
+    assert follow(lab, page)
+
+
+def test_python_examples(lab):
+    lab.cli("init")
+    script = lab.write("example.py", blocks("python.md", "python")[0][1])
+    assert runpy.run_path(str(script))["result"].simulated
+    assert (lab.folder / "exhibit.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_sequence_example_is_a_sequence():
+    assert len(parse_sequence(blocks("sequences.md")[0][1].encode(), "example").steps) == 4
+
+
+def test_every_command_step_and_bench_key_is_in_the_manual():
+    sections = [kind for kind in Section.__subclasses__() if kind.__module__ == bench_file.__name__]
+    expected = {
+        "commands.md": COMMANDS,
+        "bench-file.md": {key for section in sections for key in section.model_fields},
+        "sequences.md": STEPS,
+    }
+    for page, names in expected.items():
+        assert [name for name in names if not re.search(rf"[`\[\n]{name}\b", text_of(page))] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for target, anchor in links:
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]

@@ -27,6 +27,7 @@ from rfbench_sequences import Readings
 BURSTS = "bursts"
 _LONG_RUN = "long run"
 _FLOOR = "floor"
+_RADIO_OFF = "radio off"
 
 _RBWS_HZ = (3e6, 100e3)  # for fast edges; then for a weak, narrow signal
 _SAMPLES_PER_POINT = 30  # with fewer, noise and OFDM flicker as if they were bursts
@@ -71,16 +72,17 @@ class DutyCycle(Step):
         return self._watch_s + 1 + self.aim * AIMING_S
 
     def acquire(self, rig: Rig, target: Target) -> None:
-        if self.aim and positioners_of(target.path(self.path)):
-            aim(rig, target.path(self.path), target)
-        ranger = Ranger(rig, target.path(self.path), target)
+        path = target.path(self.path)
+        if self.aim and positioners_of(path):
+            aim(rig, path, target)
+        ranger = Ranger(rig, path, target)
         widest_hz = min(ranger.capabilities.max_rbw_hz, target.frequency_hz / 40)
         for rbw_hz in dict.fromkeys(rbw_at_most(min(hz, widest_hz)) for hz in _RBWS_HZ):
             zero_span = SweepSettings(target.frequency_hz, 0, rbw_hz, 3 * rbw_hz)
-            if self._search(ranger, zero_span, target):
+            if self._search(rig, ranger, zero_span, target):
                 return
 
-    def _search(self, ranger: Ranger, zero_span: SweepSettings, target: Target) -> bool:
+    def _search(self, rig: Rig, ranger: Ranger, zero_span: SweepSettings, target: Target) -> bool:
         """Ever longer sweeps until bursts show. False if there is nothing but noise."""
         shortest_s = max(0.01, _fastest_s(ranger, zero_span))
         flat = []
@@ -89,8 +91,11 @@ class DutyCycle(Step):
             if bursts_in(flat[-1]):
                 self._resolve(ranger, zero_span, flat[-1])
                 return True
+        if target.path(self.path).radiated and (rig.can_switch_radio or rig.attended):
+            # A steady ambient inside the filter would pass for a radio that never pauses.
+            ranger.sweep_like(_RADIO_OFF, flat[0], radio_on=False)
         floor = ranger.sweep(_FLOOR, replace(zero_span, span_hz=widest_span_hz(target)))
-        if _weakest_dbm(flat) >= spectrum_of(floor).floor_dbm + MIN_ABOVE_FLOOR_DB:
+        if _weakest_dbm(flat) >= _floor_dbm(floor, rig.readings) + MIN_ABOVE_FLOOR_DB:
             return True
         longest = _sweep(ranger, BURSTS, zero_span, self.max_sweep_time)
         if bursts_in(longest):
@@ -145,7 +150,7 @@ class DutyCycle(Step):
         sweeps = [
             each for each in numbered(readings, BURSTS) if each.data["settings"]["rbw_hz"] == rbw_hz
         ]
-        floor_dbm = spectrum_of(floor).floor_dbm
+        floor_dbm = _floor_dbm(floor, readings)
         try:
             require_above_floor(_weakest_dbm(sweeps or [floor]), floor_dbm, "from the trace")
         except Invalid as silence:
@@ -224,6 +229,12 @@ def _duration_s(reading: Reading) -> float:
 def bursts_in(reading: Reading) -> Bursts | None:
     levels_dbm = trace_of(reading).values
     return find_bursts(levels_dbm, _duration_s(reading) / len(levels_dbm))
+
+
+def _floor_dbm(floor: Reading, readings: Readings) -> float:
+    """The noise in this sweep's RBW, or what is left with the radio off if that is more."""
+    radio_off = numbered(readings, _RADIO_OFF)[-1:]
+    return max([spectrum_of(floor).floor_dbm, *(_weakest_dbm([each]) for each in radio_off)])
 
 
 def _weakest_dbm(sweeps: list[Reading]) -> float:

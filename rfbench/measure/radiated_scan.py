@@ -12,16 +12,17 @@ from rfbench.measure.level import READING_S, LevelStep
 from rfbench.measure.measurement import Invalid, Measurement, Unfinished
 from rfbench.measure.path import SignalPath
 from rfbench.measure.scan import duration
-from rfbench.measure.scan.final import MIN_ABOVE_AMBIENT_DB, MIN_SEEN_DB, Final
+from rfbench.measure.scan.checks import require_above_ambient, unsteadiness
+from rfbench.measure.scan.final import Final
 from rfbench.measure.scan.grid import grid, grid_places
-from rfbench.measure.scan.points import REACH, LoggedScanner, field_db
-from rfbench.measure.scan.polar import pattern_points, polar_cuts
+from rfbench.measure.scan.points import REACH, LoggedScanner
+from rfbench.measure.scan.polar import polar_cuts
 from rfbench.measure.scan.probe import probe_for
 from rfbench.measure.scan.search import search
 from rfbench.measure.scan.space import BOTH, FULL_TURN_DEG, Range, Reach, Spot
 from rfbench.measure.scan.stage import positioners_of, scanned_azimuths, scanned_heights
 from rfbench.measure.step import Families, Rig, Target
-from rfbench.rf.conversions import power_sum_db, wavelength_m
+from rfbench.rf.conversions import wavelength_m
 from rfbench.rf.corrections import Polarisation
 from rfbench.rf.fields import quantity
 from rfbench.rf.quantities import ANGLE_DEG, DISTANCE_MM
@@ -35,7 +36,6 @@ _as_list = BeforeValidator(lambda written: written if isinstance(written, list) 
 
 _END = "end"
 _ORIENTATIONS = 3
-_NOT_FOUND_AGAIN_DB = 1.0
 
 
 class RadiatedScan(LevelStep):
@@ -135,6 +135,7 @@ class RadiatedScan(LevelStep):
             final.take_ambient(rig, scanner, spot.place)
         ending = {
             "polarisations": {each.orientation: each.polarisations for _, each in found},
+            "searched_db": spot.total_db,
             "ambient_in": final.orientation if switches else None,
         }
         rig.take(_END, path, lambda: (ending, None), radio_on=not switches)
@@ -153,13 +154,14 @@ class RadiatedScan(LevelStep):
         fields = {name: self._field(final, readings) for name, final in finals.items()}
         strongest = max(fields, key=lambda name: fields[name].value)
         if ending["ambient_in"]:
-            _require_above_ambient(fields, finals[ending["ambient_in"]], readings)
+            require_above_ambient(fields, finals[ending["ambient_in"]], readings)
         final = finals[strongest]
+        unsteady = unsteadiness(readings, final, ending["searched_db"])
         where = final.point(readings, final.polarisations[0]).data
         keys = ("azimuth_deg", "height_cm", "orientation")
         position = {key: where[key] for key in keys if where[key] is not None}
         field = replace(fields[strongest], position=position)
-        return [field.warned(*self._warnings(readings, final))]
+        return [field.warned(*self._warnings(readings, final), *unsteady)]
 
     def _field(self, final: Final, readings: Readings) -> Measurement:
         try:
@@ -183,14 +185,6 @@ class RadiatedScan(LevelStep):
         yield from final.path.near_field_warnings(final.target.frequency_mhz)
         if not readings[_END].data["ambient_in"]:
             yield "There was no ambient check, since nothing could switch the radio off."
-        at_rest = (final.point(readings, each) for each in final.polarisations)
-        highest = max(pattern_points(readings), key=field_db)
-        excess_db = field_db(highest) - power_sum_db(map(field_db, at_rest))
-        if excess_db > _NOT_FOUND_AGAIN_DB:
-            yield (
-                f'The scan read {excess_db:.1f} dB more at "{highest.part}" than at rest at its '
-                "maximum. The radio's power may have dropped, or an ambient came and went."
-            )
 
     @property
     def _heights(self) -> Range | None:
@@ -217,24 +211,3 @@ class RadiatedScan(LevelStep):
             path.distance_m,
             wavelength_m(target.frequency_mhz),
         )
-
-
-def _require_above_ambient(
-    fields: dict[str, Measurement], checked: Final, readings: Readings
-) -> None:
-    ambient_dbuv_m = checked.ambient_dbuv_m(readings)
-    highest_dbuv_m = max(field.value for field in fields.values())
-    if highest_dbuv_m - ambient_dbuv_m < MIN_ABOVE_AMBIENT_DB:
-        raise Invalid(
-            f"with the radio off the field is {ambient_dbuv_m:.1f} dBuV/m, within "
-            f"{MIN_ABOVE_AMBIENT_DB:g} dB of the reading, {highest_dbuv_m:.1f} dBuV/m. Find the "
-            "ambient signal, or use another channel."
-        )
-    checked.require_pattern_was_seen(readings)
-    for orientation, field in fields.items():
-        # An ambient is in both polarisations, which doubles it.
-        if field.value - ambient_dbuv_m < 2 * MIN_SEEN_DB:
-            raise Invalid(
-                f"in orientation {orientation} the reading is no more than the ambient. Check "
-                "that the radio stays on when it is turned."
-            )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from rfbench.measure import meter_level
 from rfbench.measure.analyzer_level import POWER
 from rfbench.measure.level import LevelStep, corrected, power_sum
-from rfbench.measure.measurement import MIN_ABOVE_FLOOR_DB, Invalid, Measurement, Term
+from rfbench.measure.measurement import MIN_ABOVE_FLOOR_DB, Measurement, Term
 from rfbench.measure.path import SignalPath
 from rfbench.measure.scan.points import LoggedScanner
 from rfbench.measure.scan.space import Place, Spot
@@ -19,9 +19,6 @@ from rfbench_sequences import Readings
 AT_REST = "at rest"
 AMBIENT = "ambient"
 AMBIENT_POINT = "ambient point"
-
-MIN_ABOVE_AMBIENT_DB = 10.0
-MIN_SEEN_DB = 3.0
 
 
 @dataclass(frozen=True)
@@ -81,18 +78,6 @@ class Final:
                 level_dbm = _swept_dbm(self.point(readings, polarisation, AMBIENT), stronger)
             fields.append(corrected(replace(stronger, value=level_dbm), self.path, polarisation))
         return max(field.value for field in fields)
-
-    def require_pattern_was_seen(self, readings: Readings) -> None:
-        """A scan point's filter can let in a neighbour that the final reading leaves out."""
-        on_dbm, off_dbm = (
-            self.point(readings, self.polarisations[0], name).data["level_dbm"]
-            for name in (AT_REST, AMBIENT_POINT)
-        )
-        if on_dbm - off_dbm < MIN_SEEN_DB:
-            raise Invalid(
-                f"the scan reads {off_dbm:.1f} dBm with the radio off and {on_dbm:.1f} dBm with "
-                "it on, so an ambient beside the channel hid the pattern. Use another channel."
-            )
 
     def point(self, readings: Readings, polarisation: Polarisation, name: str = AT_REST) -> Reading:
         return last(readings, self._prefix(polarisation) + name)

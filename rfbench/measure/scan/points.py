@@ -59,7 +59,7 @@ class LoggedScanner:
     ) -> None:
         self.orientation: str | None = None
         self._rig, self._path, self._target, self._probe = rig, path, target, probe
-        self._stage = Stage(rig, path)
+        self._stage = Stage(rig, path, turns_antenna=len(polarisations) > 1)
         self._taken: Counter[str] = Counter()
         self._known = rig.take(REACH, path, lambda: self._look_round(heights_cm)).data
         assert path.distance_m is not None

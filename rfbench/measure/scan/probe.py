@@ -53,6 +53,7 @@ class AnalyzerProbe:
 
     def __init__(self, rig: Rig, path: SignalPath, target: Target, *, untimed: bool = False):
         self._ranger = Ranger(rig, path, target)
+        self._in_highest_range = False
         self._in_bursts = rig.bursts is not None
         width_hz = max(target.declared_bandwidth_hz or 0, FREQUENCY_TOLERANCE * target.frequency_hz)
         rbw_hz = min(rbw_at_least(width_hz), _WIDEST_RBW_HZ)
@@ -82,7 +83,7 @@ class AnalyzerProbe:
         peak_dbm, reference_dbm = float(trace.values.max()), data["settings"]["reference_dbm"]
         overloaded = peak_dbm > reference_dbm if data["overloaded"] is None else data["overloaded"]
         problem = data["problem"] and f"the analyzer reports: {data['problem']}"
-        if overloaded and reference_dbm >= self._ranger.capabilities.max_reference_dbm:
+        if overloaded and self._in_highest_range:
             problem = "the analyzer is overloaded. Put an attenuator in the path."
         return {
             "level_dbm": self._level_dbm(trace.values),
@@ -95,7 +96,8 @@ class AnalyzerProbe:
     def follow(self, point: Reading) -> None:
         # Of a sweep in zero span, ranging needs only the peak.
         peak = Trace(np.array([point.data["peak_dbm"]]), 0, 0)
-        self._ranger.raise_range(replace(point, trace=peak))
+        raised = self._ranger.raise_range(replace(point, trace=peak))
+        self._in_highest_range |= point.data["overloaded"] and not raised
 
     def _level_dbm(self, levels_dbm: Floats) -> float:
         """While the radio is on, so that it does not matter how many bursts the sweep caught."""

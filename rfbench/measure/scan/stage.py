@@ -37,8 +37,8 @@ def scanned_heights(limits_cm: Range, wanted_cm: Range | None) -> Range:
 
 
 class Stage:
-    def __init__(self, rig: Rig, path: SignalPath) -> None:
-        self._rig = rig
+    def __init__(self, rig: Rig, path: SignalPath, *, turns_antenna: bool) -> None:
+        self._rig, self._turns_antenna = rig, turns_antenna
         self._mast = rig.instrument(path.mast, Mast) if path.mast else None
         self.axes: dict[Axis, Positioner] = {}
         if path.turntable:
@@ -47,7 +47,7 @@ class Stage:
             self.axes["height_cm"] = self._mast
         self._resting_at: dict[Axis, float] = {}  # as commanded
         self._read_back: dict[Axis, float] = {}
-        self._polarisation = None if path.mast else path.polarisation
+        self._polarisation: Polarisation | None = None
 
     def limits(self, axis: Axis) -> Range:
         return self.axes[axis].limits if axis in self.axes else (0.0, 0.0)
@@ -70,7 +70,7 @@ class Stage:
         for axis in moving:
             self._resting_at[axis] = place.on(axis)
             self._read_back[axis] = self.axes[axis].position()
-        if polarisation != self._polarisation:
+        if self._turns_antenna and polarisation != self._polarisation:
             if self._mast:
                 self._mast.polarise(polarisation)
             else:
@@ -114,7 +114,7 @@ class Run:
             wait_s = left / self._speed() - lead_s
             if self.arrived or (wait_s < lead_s / 2 and not at_end):
                 return
-            self._clock.sleep(_POLL_S if at_end else min(wait_s, 2 * _POLL_S))
+            self._clock.sleep(_POLL_S if at_end else min(wait_s, _WATCH_S / 2))
             self.look()
 
     def _speed(self) -> float:

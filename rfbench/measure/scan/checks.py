@@ -1,0 +1,69 @@
+"""Whether a scan's maximum is the radio's own, and was still there when it was read."""
+
+from collections.abc import Mapping
+
+from rfbench.measure.measurement import Invalid, Measurement
+from rfbench.measure.scan.final import AMBIENT_POINT, AT_REST, Final
+from rfbench.measure.scan.points import field_db
+from rfbench.measure.scan.polar import pattern_points
+from rfbench.rf.conversions import power_sum_db
+from rfbench_sequences import Readings
+
+_MIN_ABOVE_AMBIENT_DB = 10.0
+_MIN_SEEN_DB = 3.0
+_BOTH_POLARISATIONS_DB = 3.0
+_LOST_DB = 2.0
+_WORTH_A_WARNING_DB = 1.0
+
+
+def require_above_ambient(
+    fields: Mapping[str, Measurement], checked: Final, readings: Readings
+) -> None:
+    """`fields` are by orientation, and `checked` is the one at whose maximum the radio went off."""
+    ambient_dbuv_m = checked.ambient_dbuv_m(readings)
+    highest_dbuv_m = max(field.value for field in fields.values())
+    if highest_dbuv_m - ambient_dbuv_m < _MIN_ABOVE_AMBIENT_DB:
+        raise Invalid(
+            f"with the radio off the field is {ambient_dbuv_m:.1f} dBuV/m, within "
+            f"{_MIN_ABOVE_AMBIENT_DB:g} dB of the reading, {highest_dbuv_m:.1f} dBuV/m. Find the "
+            "ambient signal, or use another channel."
+        )
+    # A scan point's filter can let in a neighbour that the final reading leaves out.
+    on_dbm, off_dbm = (
+        checked.point(readings, checked.polarisations[0], name).data["level_dbm"]
+        for name in (AT_REST, AMBIENT_POINT)
+    )
+    if on_dbm - off_dbm < _MIN_SEEN_DB:
+        raise Invalid(
+            f"the scan reads {off_dbm:.1f} dBm with the radio off and {on_dbm:.1f} dBm with it "
+            "on, so an ambient beside the channel hid the pattern. Use another channel."
+        )
+    for orientation, field in fields.items():
+        if field.value - ambient_dbuv_m < _BOTH_POLARISATIONS_DB + _MIN_SEEN_DB:
+            raise Invalid(
+                f"in orientation {orientation} the reading is hardly more than the ambient. Check "
+                "that the radio stays on when it is turned."
+            )
+
+
+def unsteadiness(readings: Readings, final: Final, searched_db: float) -> list[str]:
+    """A warning if a lone point was higher than the maximum; invalid if more than a lone one was.
+
+    `searched_db` is what the strategy had read at the place that it chose.
+    """
+    at_rest_db = power_sum_db(field_db(final.point(readings, p)) for p in final.polarisations)
+    levels_db = list(map(field_db, pattern_points(readings)))
+    lasting_db = map(min, levels_db, levels_db[1:], levels_db[2:])
+    lost_db = max([searched_db, *lasting_db]) - at_rest_db
+    if lost_db > _LOST_DB:
+        raise Invalid(
+            f"the scan read {lost_db:.1f} dB more than was there in the end. Check the radio's "
+            "supply, and for ambient signals that come and go."
+        )
+    lone_db = max(levels_db) - at_rest_db
+    if lone_db <= _WORTH_A_WARNING_DB:
+        return []
+    return [
+        f"A scan point read {lone_db:.1f} dB more than the maximum at rest. An ambient signal may "
+        "have come and gone."
+    ]

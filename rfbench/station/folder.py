@@ -85,10 +85,17 @@ class Folder:
                 continue
             try:
                 content = read_bytes(path)
-                if mark.search(decode(content, path.name)):
-                    yield Choice(path.name, _title(content, path.name), path)
             except InputError:
-                continue  # not text, or not ours to read
+                continue  # too large, or not ours to read
+            if mark.search(_text(content)):
+                yield Choice(path.name, _title(content, path.name), path)
+
+
+def _text(content: bytes) -> str:
+    try:
+        return decode(content, "")
+    except InputError:
+        return content.decode("utf-8-sig", errors="replace")
 
 
 def _title(content: bytes, file_name: str) -> str:

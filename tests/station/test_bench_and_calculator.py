@@ -33,7 +33,9 @@ def test_an_instrument_that_fails_its_check_shows_a_fault(technician, folder):
 def test_files_are_offered_by_what_they_hold_and_a_mistake_is_named(technician, folder):
     (folder / "Prüfplatz 2.TOML").write_text("[instruments.meter]\nresource = oops\n", "utf-16")
     (folder / "lab.toml").write_text('name = "A laboratory"\n')
+    (folder / "damaged.toml").write_bytes(b"# \x81\n[[transmitter]]\n")
     form = technician.read()
+    assert "damaged.toml" in form
     assert form.count("Prüfplatz 2.TOML") == 1 and form.index("Prüfplatz") > form.rindex("Bench")
     assert "lab.toml" not in form
     assert "Prüfplatz 2.TOML, line 2" in technician.read("/bench")

@@ -28,7 +28,7 @@ WORDS = {
         "limb": r"limb|extremit|wrist|\b10.?g",
     },
     Role.POPULATION: {
-        "general": r"general|public|un.?controlled",
+        "general": r"general|public|(un|no[nt]).?(controlled|occupational)",
         "occupational": r"occupational|controlled|worker",
     },
 }
@@ -39,6 +39,7 @@ NET_OF_LOSS = r"minus|net|(incl|with|after).*(loss|cable)"
 _STAGED_ROLES = {stage.value: stage for stage in (Stage.TARGET, Stage.MAXIMUM, Stage.AVERAGED)}
 _MULTIPLIER = r"factor|reflect|mimo|stream|chain|array|beamform|correction|offset"
 _CELL_UNIT = re.compile(r"\d ?([a-z%][a-z/^2 ]*)\)?$")
+_PER_BANDWIDTH = re.compile(r"(dbm|dbw|w) ?(/|per) ?\d* ?[km]?hz", re.IGNORECASE)
 _FIRST_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _LARGEST_USUAL_TOLERANCE_DB = 3
 
@@ -270,7 +271,19 @@ def _picks_a_power(column: Column, columns: list[Column], texts: list[list[str]]
 
 def _refuse_unknown(column: Column, texts: list[str]) -> None:
     """An unknown level or power could raise the exposure; figures with no heading may have slid."""
-    if column.role or not any(map(starts_with_figure, texts)):
+    if column.chosen or not any(map(starts_with_figure, texts)):
+        return
+    if column.role in POWERS and _PER_BANDWIDTH.search(normalise(column.heading.text)):
+        raise InputError(
+            f"{column} is a power in part of the bandwidth. Add the whole power, and give "
+            f'--column "ignore={column.handle}".'
+        )
+    if column.role is Role.DUTY and column.units == ("db",) and column.heading.says("correct"):
+        raise InputError(
+            f"{column} could be 10 log or 20 log of the duty cycle. Write the duty cycle in %, "
+            f'or give --column "duty={column.handle}" if it is 10 log.'
+        )
+    if column.role:
         return
     unit = _unit_of(column, texts)
     if not column.heading.text and column.index > 0:

@@ -75,6 +75,7 @@ _POWER_UNITS = frozenset(
     {"dbm", "dbw", "kw", "w", "mw", "uw", "nw", "watt", "watts", "milliwatt", "milliwatts"}
 )
 _TUNE_UP = r"t[ua][nr]{1,2}e? ?up"
+_TUNE_UP_LIMIT = rf"{_TUNE_UP} (power |tolerance |upper )*limit"  # a power, and no limit of exposure
 
 # The first that matches decides, so that "Power density limit" is a limit and not a power.
 _ROLES = [
@@ -82,6 +83,7 @@ _ROLES = [
     for role, pattern in [
         (Role.IGNORE, r"^(remarks?|notes?|comments?|no|item|index|date|model)$|averag\w+ time"),
         (Role.IGNORE, r"reference period|uncertainty|bandwidth|wavelength|λ|setting|antenna type"),
+        (Role.IGNORE, r"return loss|between (the )?ant|ant\w* to ant|antenna spacing"),
         (Role.MAX_GAIN, r"(allow|permi).*gain|gain.*(allow|permi)"),
         (Role.MIN_DISTANCE, r"boundary|distance (where|to|for|at).*(limit|mpe|compl)"),
         (Role.MIN_DISTANCE, r"(safe|recommended|complian|mpe|keep out).*(distance|separation)"),
@@ -89,7 +91,8 @@ _ROLES = [
         (Role.RATIO, r"(?<!gain )(?<!duty )\bratio|(^|percent\w* |fraction )of (the )?(limit|mpe)"),
         (Role.VERDICT, r"verdict|pass fail|conclusion|judge?ment|required$|(below|within) limit"),
         (Role.VALUE, r"calc\w* (\w+ )?threshold|compared|(greater|higher) of|whichever"),
-        (Role.LIMIT, r"limit|threshold|\bp ?th\b|allow|permissible"),
+        (Role.LIMIT, rf"^(?!.*{_TUNE_UP_LIMIT}).*limit"),
+        (Role.LIMIT, r"threshold|\bp ?th\b|allow|permissible"),
         (Role.DENSITY, r"density|^pd\b|^s$|\bmpe\b"),
         (Role.ANTENNAS, r"(number|no|num) (of )?(tx )?(ant|chain)|^(tx )?(chains|antennas|ntx)$"),
         (Role.ANTENNAS, r"(ant\w*|chain) (count|qty|quantity)|(number|no) of (tx|transmitters)$"),
@@ -198,7 +201,7 @@ def _stage_of(words: str) -> Stage:
         return Stage.AVERAGED
     if re.search(rf"(max|incl|with|adjust|after|plus|upper).*({_TUNE_UP}|toler)", words):
         return Stage.MAXIMUM
-    if re.search(rf"{_TUNE_UP}.*max|for tolerance|power tolerance", words):
+    if re.search(rf"{_TUNE_UP}.*(max|limit)|for tolerance|power tolerance", words):
         return Stage.MAXIMUM
     if re.search(rf"{_TUNE_UP}|target|nominal|\brated|declared|tolerance", words):
         return Stage.TARGET

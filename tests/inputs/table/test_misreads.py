@@ -1,0 +1,48 @@
+"""Tables in which the nearest reading would understate the exposure."""
+
+import pytest
+
+from rfbench.errors import InputError
+from tests.inputs.table.support import read, transmitter
+
+HEADINGS = "Mode,Frequency (MHz),Power (dBm),Gain (dBi),Distance (cm)\n"
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Tune-up limit (dBm)",
+        "Max. Tune-up Limit (dBm)",
+        "Tune up power limit (dBm)",
+        "Tune-up tolerance limit (dBm)",
+    ],
+)
+def test_tune_up_limit_is_the_maximum_power(heading):
+    assert transmitter({heading: "20"}).maximum_conducted_mw == pytest.approx(100)
+
+
+def test_return_loss_does_not_lower_the_eirp():
+    assert transmitter({"Return loss (dB)": "15"}).loss_db == 0
+
+
+def test_distance_between_antennas_is_not_the_distance_from_the_body():
+    with pytest.raises(InputError, match="no distance from the body"):
+        transmitter({"Distance between antennas (mm)": "50"}, without=["Distance"])
+
+
+@pytest.mark.parametrize("text", ["Non-occupational", "not controlled", "Uncontrolled"])
+def test_denying_the_occupational_tier_means_the_general_one(text):
+    assert transmitter({"Population": text}).population == "general"
+
+
+@pytest.mark.parametrize("heading", ["Power (dBm/MHz)", "EIRP (mW / MHz)", "Power (dBm/3kHz)"])
+def test_spectral_density_is_not_the_power(heading):
+    with pytest.raises(InputError, match="part of the bandwidth"):
+        transmitter({heading: "10"}, without=["Power"])
+
+
+def test_duty_correction_in_db_may_be_of_voltage():
+    cells = {"Duty cycle correction factor (dB)": "-20"}
+    with pytest.raises(InputError, match="10 log or 20 log"):
+        transmitter(cells)
+    assert transmitter(cells, column=("duty=6",)).duty == pytest.approx(0.01)

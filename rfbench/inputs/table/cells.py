@@ -10,8 +10,9 @@ from functools import lru_cache
 from rfbench.errors import InputError
 from rfbench.inputs.grid import Cell
 from rfbench.inputs.table.headings import POWERS, Role, spelt
+from rfbench.inputs.table.kinds import GAIN, KINDS, PLAIN, TOLERANCE
 from rfbench.rf import quantities
-from rfbench.rf.conversions import DIPOLE_GAIN_DBI, db_to_ratio, ratio_to_db
+from rfbench.rf.conversions import db_to_ratio, ratio_to_db
 from rfbench.rf.quantities import NUMBER, Conversion, DecimalMark, Kind, normalise, parse_number
 
 _EMPTY = re.compile(r"[-/\\ ]*|n[/.]?a\.?|none", re.IGNORECASE)
@@ -40,78 +41,6 @@ _LARGE_UNITS = ("hz", "khz", "mhz", "mw", "w", "uv/m")
 
 
 _Part = tuple[str, str, str]  # bound, number and unit, as written
-
-
-def _scaled(factor: float) -> Conversion:
-    return lambda number: float(number) * factor
-
-
-def _level(offset_db: float = 0) -> Conversion:
-    return lambda number: db_to_ratio(float(number) + offset_db)
-
-
-_GAIN = Kind(
-    "gain",
-    {"dBi": _level(), "numeric": float, "dBd": _level(DIPOLE_GAIN_DBI), "dB": _level()},
-    1e-15,
-    1e10,
-    quantities.GAIN_DBI.sensible,
-)
-_TOLERANCE = Kind(
-    "tolerance",
-    {"dB": _level(), "%": lambda percent: 1 + float(percent) / 100, "dBm": _level()},
-    1,
-    100,
-    "from 0 to 20 dB",
-)
-_LOSS = Kind("loss", {"dB": _level()}, 1, 1e20, "from 0 to 200 dB, with no minus sign")
-_DUTY = Kind(
-    "duty cycle",
-    {"%": lambda percent: float(percent / 100), "numeric": float, "dB": _level()},
-    quantities.FRACTION.lowest,
-    1,
-    quantities.FRACTION.sensible,
-)
-_PLAIN = Kind("number of antennas", {"": float}, 1, 1024, "a whole number from 1 to 1024")
-_DENSITY_AS_W_M2 = {
-    unit: _scaled(factor)
-    for unit, factor in {
-        "mW/cm2": 10,
-        "W/m2": 1,
-        "mW/m2": 1e-3,
-        "uW/cm2": 1e-2,
-        "W/cm2": 1e4,
-    }.items()
-}
-_RESULT = Kind(
-    "result",
-    {
-        **_DENSITY_AS_W_M2,
-        **quantities.POWER_MW.units,
-        "%": _scaled(0.01),
-        "dB": _level(),
-        "": float,
-    },
-    0,
-    math.inf,
-    "0 or more",
-)
-KINDS = {
-    **dict.fromkeys(
-        (Role.FREQUENCY, Role.LOW_FREQUENCY, Role.HIGH_FREQUENCY), quantities.FREQUENCY_MHZ
-    ),
-    **dict.fromkeys((Role.POWER, Role.EIRP, Role.ERP), quantities.POWER_MW),
-    **dict.fromkeys(
-        (Role.DISTANCE, Role.FIELD_DISTANCE, Role.MIN_DISTANCE), quantities.DISTANCE_MM
-    ),
-    **dict.fromkeys((Role.DENSITY, Role.VALUE, Role.LIMIT, Role.RATIO, Role.MARGIN), _RESULT),
-    **dict.fromkeys((Role.GAIN, Role.MAX_GAIN), _GAIN),
-    Role.FIELD: quantities.FIELD_DBUV_M,
-    Role.TOLERANCE: _TOLERANCE,
-    Role.LOSS: _LOSS,
-    Role.DUTY: _DUTY,
-    Role.ANTENNAS: _PLAIN,
-}
 _SPELT = {unit.lower(): unit for kind in KINDS.values() for unit in kind.units}
 
 
@@ -253,7 +182,7 @@ def _with_units(parts: list[_Part], kind: Kind, units: tuple[str, ...]) -> list[
     own = {unit for _, _, unit in parts if unit}
     if len(units) > 1 and len(units) == len(parts):
         defaults = list(units)
-    elif own and kind is _GAIN and "numeric" not in own:
+    elif own and kind is GAIN and "numeric" not in own:
         defaults = ["numeric"] * len(parts)  # 1.995(3dBi), whatever the heading says
     elif own and kind is quantities.FREQUENCY_MHZ:
         defaults = [parts[-1][2]] * len(parts)
@@ -265,7 +194,7 @@ def _with_units(parts: list[_Part], kind: Kind, units: tuple[str, ...]) -> list[
 
 
 def _figure(bound: str, number: Decimal, unit: str, kind: Kind, cell: Cell) -> Figure:
-    if not unit and kind is _GAIN and number <= 0:
+    if not unit and kind is GAIN and number <= 0:
         unit = "dbi"  # a numeric gain is above 0
     convert = kind.units.get(_SPELT.get(unit, unit)) or kind.conversion(unit)
     if convert is None and not unit:
@@ -297,13 +226,13 @@ def _plus(plus: re.Match[str], target: Figure, notation: Notation) -> float:
         ratio = 1 + amount / target.number
     else:
         ratio = math.nan
-    if not _TOLERANCE.lowest <= ratio <= _TOLERANCE.highest:
-        raise InputError(f'"{plus[0]}" is not a tolerance {_TOLERANCE.sensible}.')
+    if not TOLERANCE.lowest <= ratio <= TOLERANCE.highest:
+        raise InputError(f'"{plus[0]}" is not a tolerance {TOLERANCE.sensible}.')
     return ratio
 
 
 def _example(kind: Kind, number: object = 5) -> str:
-    return f'"{number}"' if kind is _PLAIN else kind.spellings(number)
+    return f'"{number}"' if kind is PLAIN else kind.spellings(number)
 
 
 def read_band_mhz(cell: Cell, units: tuple[str, ...], notation: Notation) -> tuple[float, float]:

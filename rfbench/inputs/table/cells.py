@@ -38,6 +38,8 @@ _FIGURE_START = re.compile(r"(?:[<>≤≥=±~(+\- ]|[dr] ?=|max\.?)*[.,]?\d")
 
 # Units in which a figure of a thousand or more is usual, so that 2,480 may have a thousands mark.
 _LARGE_UNITS = ("hz", "khz", "mhz", "mw", "w", "uv/m")
+_ISM_MHZ = (6.78, 13.553, 13.56, 13.567, 26.957, 27.12, 27.283, 40.66, 40.68, 40.7)
+_WIFI_GHZ = ((2.4, 2.5), (5.15, 5.925))
 
 
 _Part = tuple[str, str, str]  # bound, number and unit, as written
@@ -243,7 +245,21 @@ def read_band_mhz(cell: Cell, units: tuple[str, ...], notation: Notation) -> tup
     ends_mhz = [in_range(figure, Role.FREQUENCY, cell).value for figure in figures]
     if ends_mhz != sorted(ends_mhz) or any(figure.bound for figure in figures):
         raise InputError(f'"{cell.text}" is not a band. Write both ends, the lower first.')
+    if cell.place and not notation.stated and any(map(_may_be_gigahertz, figures)):
+        raise InputError(
+            f'"{cell.text}" reads as {ends_mhz[0]:g} MHz, but may mean {1000 * ends_mhz[0]:g} MHz. '
+            f"Write that, or give --decimal-mark {'comma' if ',' in cell.text else 'point'} to "
+            "keep it as it is."
+        )
     return ends_mhz[0], ends_mhz[-1]
+
+
+def _may_be_gigahertz(figure: Figure) -> bool:
+    """Among MHz, 2.480 and 5.8 are more often GHz, or have a thousands mark, than not."""
+    if figure.unit != "mhz" or figure.number in _ISM_MHZ:
+        return False
+    has_three_places = 1 <= figure.number < 100 and math.isclose(figure.step, 0.001)
+    return has_three_places or any(low <= figure.number <= high for low, high in _WIFI_GHZ)
 
 
 def read_duty(cell: Cell, units: tuple[str, ...], notation: Notation) -> Figure:

@@ -46,3 +46,24 @@ def test_duty_correction_in_db_may_be_of_voltage():
     with pytest.raises(InputError, match="10 log or 20 log"):
         transmitter(cells)
     assert transmitter(cells, column=("duty=6",)).duty == pytest.approx(0.01)
+
+
+@pytest.mark.parametrize("cell", ["2.480", "5.180", "2.402-2.480", "5.8", "24.150", "2,45"])
+def test_gigahertz_under_a_megahertz_heading_is_questioned(cell):
+    with pytest.raises(InputError, match=r"line 2, column 2.*may mean.*--decimal-mark"):
+        transmitter({"Frequency (MHz)": cell})
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "mhz"),
+    [
+        ({"Frequency (MHz)": "2.480"}, {"decimal_mark": "point"}, 2.48),
+        ({"Frequency (MHz)": "2.480"}, {"decimal_mark": "comma"}, 2480),
+        ({"Frequency (MHz)": "2.480", "Power (dBm)": "10,5"}, {}, 2480),
+        ({"Frequency (MHz)": "13.560"}, {}, 13.56),
+        ({"Frequency (MHz)": "0.125"}, {}, 0.125),
+        ({"Frequency (MHz)": "433.920"}, {}, 433.92),
+    ],
+)
+def test_frequency_with_three_places_is_read_where_something_settles_it(cells, options, mhz):
+    assert transmitter(cells, **options).band.low_mhz == mhz

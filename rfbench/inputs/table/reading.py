@@ -10,7 +10,7 @@ from rfbench.errors import InputError, suggest
 from rfbench.exposure.device import Device
 from rfbench.inputs.grid import Cell, Grid, read_grids
 from rfbench.inputs.table.cells import Notation, decimal_marks_of, starts_with_figure
-from rfbench.inputs.table.columns import Choices, Column, cell_at, settle_columns
+from rfbench.inputs.table.columns import FREQUENCIES, Choices, Column, cell_at, settle_columns
 from rfbench.inputs.table.entries import Record, Source
 from rfbench.inputs.table.headings import INPUTS, NAMES, POWERS, Role, Stage, read_heading
 from rfbench.inputs.table.layout import Block, Cells, find_tables, place_of
@@ -129,7 +129,7 @@ def _records(block: Block, columns: list[Column], source: Source) -> Iterator[Re
     """Saved as text, a merged cell is blank in every row but its first."""
     used = [(column, column.role) for column in columns if column.role]
     names = [column.index for column, role in used if role in NAMES - {Role.LABEL}]
-    inputs = [column.index for column, role in used if role in INPUTS]
+    of_a_source = _columns_of_a_source(columns)
     above: dict[int, Cell] = {}
     for row in block.rows:
         if not row:
@@ -137,7 +137,7 @@ def _records(block: Block, columns: list[Column], source: Source) -> Iterator[Re
             continue
         filled = {c.index: cell for c, _ in used if (cell := cell_at(row, c.index))}
         label = next(cell.text for cell in row if cell.text)
-        has_figures = any(starts_with_figure(filled[n].text) for n in inputs if n in filled)
+        has_figures = any(starts_with_figure(filled[n].text) for n in of_a_source if n in filled)
         if not filled or (_SUM_ROW.match(label) and not has_figures):
             _note_unread(row, source)
             continue
@@ -158,6 +158,16 @@ def _records(block: Block, columns: list[Column], source: Source) -> Iterator[Re
                 source.notes.add(f"{column} is empty", place_of(row))
         above = filled
         yield Record(source, place_of(row), cells, columns)
+
+
+def _columns_of_a_source(columns: list[Column]) -> list[int]:
+    """Where a figure shows that a row called "Total" is a source, and not a sum of other rows."""
+    frequencies = [column.index for column in columns if column.role in FREQUENCIES]
+    # The total of a mode's antennas is the power that counts.
+    by_antenna = any(c.role is Role.LABEL and c.heading.says("ant|port") for c in columns)
+    if frequencies and not by_antenna:
+        return frequencies
+    return [column.index for column in columns if column.role in INPUTS]
 
 
 def _is_shared(column: Column, continues: bool, filled: dict[int, Cell], names: list[int]) -> bool:

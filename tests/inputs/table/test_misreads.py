@@ -67,3 +67,16 @@ def test_gigahertz_under_a_megahertz_heading_is_questioned(cell):
 )
 def test_frequency_with_three_places_is_read_where_something_settles_it(cells, options, mhz):
     assert transmitter(cells, **options).band.low_mhz == mhz
+
+
+@pytest.mark.parametrize("row", ["Total,,13,,", "Sum of ratios,,,,20", ",Total,13,,", "Σ,-,13,,"])
+def test_total_row_is_noted_and_skipped(row):
+    reading = read(f"{HEADINGS}A,2402,10,2,20\nB,5180,10,2,20\n{row}\n")
+    assert reading.device.radios == ("A", "B")
+    assert any("not read (line 4" in note for note in reading.notes)
+
+
+def test_total_of_the_antennas_of_a_mode_is_evaluated():
+    rows = "n20,1,2412,17,2,20\n,2,,17,,\n,Total,,20,,\n"
+    total = read(HEADINGS.replace("Mode", "Mode,Antenna") + rows).device.transmitters[-1]
+    assert total.maximum_conducted_mw == pytest.approx(100)

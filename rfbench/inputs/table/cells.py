@@ -245,7 +245,7 @@ def read_band_mhz(cell: Cell, units: tuple[str, ...], notation: Notation) -> tup
     ends_mhz = [in_range(figure, Role.FREQUENCY, cell).value for figure in figures]
     if ends_mhz != sorted(ends_mhz) or any(figure.bound for figure in figures):
         raise InputError(f'"{cell.text}" is not a band. Write both ends, the lower first.')
-    if cell.place and not notation.stated and any(map(_may_be_gigahertz, figures)):
+    if cell.place and not notation.stated and any(_may_be_gigahertz(f, cell) for f in figures):
         raise InputError(
             f'"{cell.text}" reads as {ends_mhz[0]:g} MHz, but may mean {1000 * ends_mhz[0]:g} MHz. '
             f"Write that, or give --decimal-mark {'comma' if ',' in cell.text else 'point'} to "
@@ -254,12 +254,13 @@ def read_band_mhz(cell: Cell, units: tuple[str, ...], notation: Notation) -> tup
     return ends_mhz[0], ends_mhz[-1]
 
 
-def _may_be_gigahertz(figure: Figure) -> bool:
+def _may_be_gigahertz(figure: Figure, cell: Cell) -> bool:
     """Among MHz, 2.480 and 5.8 are more often GHz, or have a thousands mark, than not."""
     if figure.unit != "mhz" or figure.number in _ISM_MHZ:
         return False
     has_three_places = 1 <= figure.number < 100 and math.isclose(figure.step, 0.001)
-    return has_three_places or any(low <= figure.number <= high for low, high in _WIFI_GHZ)
+    may_be_thousands = has_three_places and "." in cell.text and not cell.is_number
+    return may_be_thousands or any(low <= figure.number <= high for low, high in _WIFI_GHZ)
 
 
 def read_duty(cell: Cell, units: tuple[str, ...], notation: Notation) -> Figure:

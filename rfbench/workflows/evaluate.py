@@ -14,7 +14,6 @@ from rfbench.inputs.text import decode, read_bytes
 
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DEVICE_FILE_LINE = re.compile(r"^[ \t]*(\[\[? *transmitter *\]|(name|rules) *= *[\"'\[])", re.M)
-_UNUSED_OPTION = re.compile(r"--[\w-]+ is not used")
 _NO_OPTIONS = TableOptions()
 
 
@@ -33,7 +32,7 @@ def load_device(path: str | PathLike[str], options: TableOptions = _NO_OPTIONS) 
 
 def read_device(content: bytes, name: str, options: TableOptions = _NO_OPTIONS) -> LoadedDevice:
     if not _is_device_file(content, name):
-        return _from_table(read_table(content, name, options))
+        return _from_table(read_table(content, name, options), "the table gives its own")
     if given := options.given():
         raise InputError(
             f"{name} is a device file, so {', '.join(given)} would be ignored. "
@@ -88,11 +87,11 @@ def _from_options(options: TableOptions) -> LoadedDevice:
     )
     if given := for_tables.given():
         raise InputError(f"{', '.join(given)} would be ignored without a table. Name the file.")
-    return _from_table(read_options(options))
+    return _from_table(read_options(options), "nothing given needs it")
 
 
-def _from_table(reading: TableReading) -> LoadedDevice:
+def _from_table(reading: TableReading, why_unused: str) -> LoadedDevice:
     # Whoever gives --distance 5mm would take the verdict to be for 5 mm.
-    for note in filter(_UNUSED_OPTION.match, reading.notes):
-        raise InputError(f"{note} Leave the option out.")
+    for option in reading.unused_options:
+        raise InputError(f"{option} is not used: {why_unused}. Leave the option out.")
     return LoadedDevice(reading.device, reading.notes)

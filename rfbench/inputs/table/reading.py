@@ -29,6 +29,7 @@ class TableReading:
     device: Device
     notes: tuple[str, ...]
     rows: tuple[Row, ...]  # one for each of the device's transmitters
+    unused_options: tuple[str, ...]  # as the command line spells them
 
 
 def read_table(content: bytes, name: str, options: TableOptions) -> TableReading:
@@ -197,12 +198,10 @@ def _reading(name: str, rows: list[Row], source: Source) -> TableReading:
             '--simultaneous none or --simultaneous "RADIO,RADIO". Modes with the same name '
             'under "Radio" never do'
         )
-    for option in source.options.given():
-        if option not in _HOW_TO_READ | source.used_options:
-            reason = "the table gives its own" if source.name else "nothing given needs it"
-            source.notes.add(f"{option} is not used: {reason}")
+    heeded = _HOW_TO_READ | source.used_options
+    unused = tuple(option for option in source.options.given() if option not in heeded)
     return TableReading(
-        replace(device, simultaneous=groups), source.notes.sentences(), tuple(named)
+        replace(device, simultaneous=groups), source.notes.sentences(), tuple(named), unused
     )
 
 

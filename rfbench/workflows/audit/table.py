@@ -21,6 +21,8 @@ def audit_table(content: bytes, name: str, rules: str, options: TableOptions) ->
     # Rows are audited one by one, so which radios transmit together plays no part.
     reading = read_table(content, name, replace(options, simultaneous=("none",)))
     notes = Notes()
+    for option in reading.unused_options:
+        notes.add(f"{option} is not used: the table gives its own")
     examiners = []
     has_checked_a_result = False
     for row in reading.rows:

@@ -111,12 +111,13 @@ def test_options_settle_what_is_open(cells, options, dbm):
 
 def test_the_notes_say_what_was_taken_for_what():
     cells = {"Tune-up (dBm)": "10±1", "Colour": "red"}
-    notes = " ".join(read(table(cells, "Gain"), gain="3dBi", distance="5mm").notes)
+    reading = read(table(cells, "Gain"), gain="3dBi", distance="5mm")
+    notes = " ".join(reading.notes)
     assert '"Power (dBm)" as power' in notes
     assert 'The power evaluated is "Tune-up (dBm)" plus its tolerance' in notes
     assert 'Columns not used: "Colour"' in notes
     assert "--gain 3dBi is used" in notes
-    assert "--distance is not used" in notes
+    assert reading.unused_options == ("--distance",)
 
 
 def test_options_alone_describe_a_transmitter():

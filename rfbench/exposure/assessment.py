@@ -216,4 +216,4 @@ def _notes(device: Device, placed: _Placed, *, rules_named: bool) -> Iterator[st
             left_out = ", ".join(condition.except_rules)
             yield f'Condition "{condition.name}" is not evaluated under {left_out}.'
     if device.interpolate_distance:
-        yield "The ISED tables are interpolated in distance, as `interpolate_distance` asks."
+        yield "The ISED tables are interpolated in distance, as the device file asks."

@@ -212,7 +212,7 @@ RULE_SET = RuleSet(
             title="Several 1 mW sources",
             formula=(
                 "Each source is at most 1 mW. Their total in mW must be below 1, unless "
-                "`antenna_spacing` is at least 2 cm."
+                "the antenna spacing is at least 2 cm."
             ),
             share=_milliwatts,
             limited=_antennas_are_close,

@@ -51,7 +51,7 @@ class Measured:
         w_kg = result.sar_10g_w_kg if ten_grams else result.sar_1g_w_kg
         reason = outside(situation.band, self.sar.band)
         if reason or w_kg is None:
-            yield reason or "The limit for head and trunk is over 1 g, and needs `sar_1g`."
+            yield reason or "The limit for head and trunk is over 1 g, and needs the 1 g SAR."
             return
         limit = (self.sar.limb_w_kg if limb else self.sar.trunk_w_kg)[situation.population]
         line = f"The limit is {limit:g} W/kg over {grams} g."

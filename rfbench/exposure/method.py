@@ -184,8 +184,8 @@ def sar_remedy(situation: Situation) -> str:
     """What is left for a source that neither an exemption nor a calculation passes."""
     band = situation.band
     if not situation.portable:
-        return "Measure the E and H fields at this distance and enter them under `evaluated`."
+        return "Measure the E and H fields at this distance and enter the evaluated result."
     if band.low_mhz <= SAR_TOP_MHZ < band.high_mhz:
         return "Split the band into two modes, one up to 6 GHz and one above: the rules differ."
     measurement = "power density" if band.low_mhz > SAR_TOP_MHZ else "SAR"
-    return f"Lower the exposure, or measure {measurement} and enter it under `evaluated`."
+    return f"Lower the exposure, or measure {measurement} and enter the evaluated result."

@@ -72,7 +72,7 @@ def nerve_stimulation(transmitter: Transmitter) -> str | None:
         return None
     return (
         "At or below 10 MHz nerve stimulation must be assessed too (RSS-102 Issue 6, 6.2). "
-        "Once it is, set `nerve_stimulation_assessed = true`."
+        "Once it is, declare nerve stimulation assessed in the device file."
     )
 
 

@@ -123,7 +123,7 @@ def _shortfall(tally: Tally) -> tuple[Verdict, str]:
     ]
     if unmeasured := [s.transmitter.name for s in sources if not s.power.known and not s.trials]:
         return Verdict.INCOMPLETE, f"The sum needs the power of {listed(unmeasured)}."
-    remedy = "enter a measured SAR or field under `evaluated`"
+    remedy = "enter a measured SAR or field as an evaluated result"
     if sources:
         remedy = (
             f"No method gives {listed([s.transmitter.name for s in sources])} a ratio: {remedy}"
@@ -134,9 +134,9 @@ def _shortfall(tally: Tally) -> tuple[Verdict, str]:
         largest = max(tally.worst, key=lambda share: share.ratio).source.transmitter.name
         remedy = f"Lower the largest term, {largest}, or {remedy}"
     if all(_within_1_mw(source) for modes in radios for source in modes):
-        remedy += ". Each is within 1 mW, so an `antenna_spacing` of 2 cm or more would exempt them"
+        remedy += ". Each is within 1 mW, so an antenna spacing of 2 cm or more would exempt them"
     return Verdict.EVALUATION_REQUIRED, (
-        f"{remedy}. If they never transmit together, say so in `simultaneous`."
+        f"{remedy}. If they never transmit together, leave them out of the simultaneous groups."
     )
 
 

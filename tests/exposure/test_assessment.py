@@ -211,3 +211,11 @@ def test_worked_cases_from_filings(shared):
             keys = {"applies": True} | expected
             found = check(keys.pop("rules"), keys.pop("method"), **case["transmitter"])
             assert {key: getattr(found, key) for key in keys} == approx(keys, rel=1e-4), case
+
+
+@pytest.mark.parametrize("rules", ["fcc", "fcc-v06", "ised-6", "eu"])
+def test_what_a_report_files_names_no_key_in_backticks(rules):
+    modes = mode("A", power="1 W"), mode("B", frequency="125 kHz"), mode("C", frequency="1 MHz")
+    (found,) = assess(device(*modes), [rules]).evaluations
+    assert found.next_steps
+    assert "`" not in repr(found)

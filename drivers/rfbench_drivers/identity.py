@@ -3,10 +3,13 @@
 import re
 from dataclasses import dataclass
 
+# A real EMCenter gives no serial number; its simulator adds one after the version.
 _FORMS = (
     r"(?P<manufacturer>innco)\s*(?P<model>CO\d+)/(?P<serial>[^/]*)/(?P<firmware>.*)",
-    r"(?P<manufacturer>ETS.Lindgren) (?P<model>EMCenter) version (?P<firmware>.*)",
-    r"(?P<manufacturer>ETS.Lindgren),(?P<model>\s*EMControl[^,]*),(?P<firmware>[^,]*)",
+    r"(?P<manufacturer>ETS.Lindgren) (?P<model>EMCenter) version (?P<firmware>.*?)"
+    r"( (?P<serial>SIM.*))?",
+    r"(?P<manufacturer>ETS.Lindgren),(?P<model>\s*EMControl[^,]*),(?P<firmware>[^,]*)"
+    r"(,(?P<serial>.*))?",
     r"(?P<manufacturer>Maturo),(?P<model>\s*NCD)_(?P<serial>[^,]*)",
     r"(?P<manufacturer>[a-z][^,]*),(?P<model>[^,]+)(,(?P<serial>[^,]*)(,(?P<firmware>.*))?)?",
 )
@@ -21,10 +24,8 @@ class Identity:
 
     @property
     def simulated(self) -> bool:
-        """R&S gives part/serial; a controller without a serial can only mark its firmware."""
-        if self.serial:
-            return any(part.upper().startswith("SIM") for part in self.serial.split("/"))
-        return "SIM" in self.firmware.upper()
+        """R&S gives part/serial."""
+        return any(part.upper().startswith("SIM") for part in self.serial.split("/"))
 
 
 def parse_identity(reply: str) -> Identity | None:

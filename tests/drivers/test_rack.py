@@ -56,6 +56,15 @@ def test_simulator_is_known_by_its_serial(reply):
 
 
 @pytest.mark.parametrize(
+    "reply",
+    ["ETS-Lindgren EMCenter version 4.6.0 SIM7", "ETS-Lindgren, EMControl 7006-001, 4.6.0, SIM7"],
+)
+def test_simulated_emcenter_has_its_serial_apart_from_its_firmware(reply):
+    identity = parse_identity(reply)
+    assert (identity.serial, identity.firmware, identity.simulated) == ("SIM7", "4.6.0", True)
+
+
+@pytest.mark.parametrize(
     ("idn", "settings", "cause"),
     [
         (None, {"driver": "rs-nrp"}, 'not for the .* N1913A; write driver = "keysight-n1913a"'),

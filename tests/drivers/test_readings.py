@@ -27,6 +27,33 @@ def test_instrument_that_answers_only_the_first_of_chained_queries_is_asked_sing
     assert analyzer.sweep(SETTINGS).settings.rbw_hz == 1e6
 
 
+def noiseless_siglent(sweeps):
+    """Its trace follows from the centre frequency at the last start that it heard."""
+    idn, trace = "Siglent Technologies,SSA3032X,1,1.2", ":TRAC:DATA? 1"
+    instrument = Obedient(idn, {":BWID:VID?": "1e6", ":POW:ATT?": "10", ":SWE:TIME?": "0.01"})
+
+    def answer(command):
+        if command == ":INIT:IMM" and next(sweeps):
+            level_dbm = -10 if instrument.settings[":FREQ:CENT"] == "2440000000" else -30
+            instrument.replies[trace] = f"{level_dbm}," + "-90," * 750
+        return instrument(command)
+
+    return answer
+
+
+def test_trace_that_repeats_is_taken_once_the_analyzer_is_seen_to_sweep(attach):
+    analyzer, _ = attach(noiseless_siglent(repeat(True)))
+    assert [analyzer.sweep(SETTINGS).levels_dbm.max() for _ in range(2)] == [-10, -10]
+
+
+@pytest.mark.parametrize("starts_heard", [1, 3])
+def test_trace_that_repeats_for_want_of_a_sweep_is_refused(attach, starts_heard):
+    analyzer, _ = attach(noiseless_siglent(chain(repeat(True, starts_heard), repeat(False))))
+    analyzer.sweep(SETTINGS)
+    with pytest.raises(InstrumentError, match="no sweep took place"):
+        analyzer.sweep(SETTINGS)
+
+
 def test_request_beyond_the_model_is_brought_into_range(attach):
     analyzer, _ = attach(fsw())
     read_back = analyzer.sweep(replace(SETTINGS, rbw_hz=80e6, points=11, reference_dbm=50)).settings

@@ -35,6 +35,7 @@ class Ssa3000x(Analyzer):
         has_error_queue=False,
     )
     _last_levels: NDArray[np.float32] = np.empty(0, np.float32)
+    _swept: SweepSettings
 
     def preset(self) -> None:
         self.link.write("*RST")
@@ -66,6 +67,7 @@ class Ssa3000x(Analyzer):
         return super().read_back(asked)
 
     def run_sweep(self, settings: SweepSettings) -> None:
+        self._swept = settings
         self.restart_trace(settings.trace_mode)
         clock = self.link.clock
         started_s = clock.now_s()
@@ -76,15 +78,32 @@ class Ssa3000x(Analyzer):
         clock.sleep(max(0.0, started_s + needed_s - clock.now_s()))
 
     def read_levels(self, points: int) -> NDArray[np.float32]:
+        """Only a trace that differs from the last shows that the start was not lost.
+
+        A steady signal may repeat to the last digit, so a sweep beside it is put in between.
+        """
+        if not self._fetch_is_new(points):
+            settings = self._swept
+            aside_hz = settings.center_hz + max(settings.span_hz / 10, settings.rbw_hz)
+            for center_hz in (aside_hz, settings.center_hz):
+                scpi.set_number(
+                    self.link, self.dialect.center, center_hz, within=1e-8 * aside_hz + 1
+                )
+                self.run_sweep(settings)
+                if not self._fetch_is_new(points):
+                    cause = "the trace is not new; no sweep took place"
+                    raise self.link.error(self.dialect.trace, cause)
+            self.read_back(settings)  # moving the centre can cut the span
+        return self._last_levels
+
+    def _fetch_is_new(self, points: int) -> bool:
         self.link.write(":FORM ASC")  # sources disagree on the binary format and on the default
         with np.errstate(over="ignore"):
             levels = np.array(scpi.query_list(self.link, self.dialect.trace, points), np.float32)
-        # Nothing else shows a lost start. Noise never repeats, though a flat line can.
+        # A flat line repeats wherever it is swept.
         is_repeat = np.array_equal(levels, self._last_levels) and levels.min() < levels.max()
-        if is_repeat or levels.max() <= _BLANK_DBM:
-            raise self.link.error(self.dialect.trace, "the trace is not new; no sweep took place")
         self._last_levels = levels
-        return levels
+        return not (is_repeat or levels.max() <= _BLANK_DBM)
 
 
 _CAPABILITIES = AnalyzerCapabilities(

@@ -47,6 +47,7 @@ def assert_left_safe(world):
 
 def resumed(lab):
     said = lab.cli("resume", "last", "--bench", lab.folder / "bench.toml", "--unattended", "--json")
+    assert said.exit_code == 0, said.stderr
     result = json.loads(said.stdout)
     assert result["verdict"] == "pass"
     taken = Counter((each.task, each.part) for each in lab.readings())

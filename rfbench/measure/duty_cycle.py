@@ -5,7 +5,7 @@ from typing import Annotated
 
 from rfbench.errors import InputError
 from rfbench.measure.analyzer_level import widest_span_hz
-from rfbench.measure.bursts import MIN_PERIODS, MIN_POINTS_PER_BURST, Bursts, find_bursts, mean_dbm
+from rfbench.measure.bursts import MIN_PERIODS, MIN_POINTS_PER_BURST, Bursts, mean_dbm
 from rfbench.measure.measurement import (
     MIN_ABOVE_FLOOR_DB,
     Invalid,
@@ -16,7 +16,14 @@ from rfbench.measure.measurement import (
 from rfbench.measure.scan.aim import AIMING_S, aim
 from rfbench.measure.scan.stage import positioners_of
 from rfbench.measure.step import Families, Rig, Step, Target, kind_of, last, numbered
-from rfbench.measure.sweeps import Ranger, rbw_at_most, require_trusted, spectrum_of, trace_of
+from rfbench.measure.sweeps import Ranger, require_trusted, spectrum_of, trace_of
+from rfbench.measure.zero_span import (
+    bursts_in,
+    duration_s,
+    shortest_sweep_s,
+    sweep_for,
+    zero_span_at,
+)
 from rfbench.rf.conversions import mw_to_dbm
 from rfbench.rf.fields import quantity
 from rfbench.rf.quantities import TIME_S
@@ -30,8 +37,6 @@ _FLOOR = "floor"
 _RADIO_OFF = "radio off"
 
 _RBWS_HZ = (3e6, 100e3)  # for fast edges; then for a weak, narrow signal
-_SAMPLES_PER_POINT = 30  # with fewer, noise and OFDM flicker as if they were bursts
-_MAX_POINTS = 20_001
 _LONG_RUN_PERIODS = {"periodic": 200, "irregular": 4000}
 _REFINEMENTS = 8
 
@@ -76,18 +81,16 @@ class DutyCycle(Step):
         if self.aim and positioners_of(path):
             aim(rig, path, target)
         ranger = Ranger(rig, path, target)
-        widest_hz = min(ranger.capabilities.max_rbw_hz, target.frequency_hz / 40)
-        for rbw_hz in dict.fromkeys(rbw_at_most(min(hz, widest_hz)) for hz in _RBWS_HZ):
-            zero_span = SweepSettings(target.frequency_hz, 0, rbw_hz, 3 * rbw_hz)
+        for zero_span in dict.fromkeys(zero_span_at(ranger, target, hz) for hz in _RBWS_HZ):
             if self._search(rig, ranger, zero_span, target):
                 return
 
     def _search(self, rig: Rig, ranger: Ranger, zero_span: SweepSettings, target: Target) -> bool:
         """Ever longer sweeps until bursts show. False if there is nothing but noise."""
-        shortest_s = max(0.01, _fastest_s(ranger, zero_span))
+        shortest_s = shortest_sweep_s(ranger, zero_span)
         flat = []
         for time_s in (shortest_s, (shortest_s * self._watch_s) ** 0.5, self._watch_s):
-            flat.append(_sweep(ranger, BURSTS, zero_span, time_s))
+            flat.append(sweep_for(ranger, BURSTS, zero_span, time_s))
             if bursts_in(flat[-1]):
                 self._resolve(ranger, zero_span, flat[-1])
                 return True
@@ -97,7 +100,7 @@ class DutyCycle(Step):
         floor = ranger.sweep(_FLOOR, replace(zero_span, span_hz=widest_span_hz(target)))
         if _weakest_dbm(flat) >= _floor_dbm(floor, rig.readings) + MIN_ABOVE_FLOOR_DB:
             return True
-        longest = _sweep(ranger, BURSTS, zero_span, self.max_sweep_time)
+        longest = sweep_for(ranger, BURSTS, zero_span, self.max_sweep_time)
         if bursts_in(longest):
             self._resolve(ranger, zero_span, longest)
             return True
@@ -106,10 +109,10 @@ class DutyCycle(Step):
     def _resolve(self, ranger: Ranger, zero_span: SweepSettings, reading: Reading) -> None:
         """Find a sweep time that resolves the shortest burst and holds several periods."""
         for _ in range(_REFINEMENTS):
-            bursts, time_s = bursts_in(reading), _duration_s(reading)
+            bursts, time_s = bursts_in(reading), duration_s(reading)
             if bursts and bursts.usable:
                 if long_s := self._long_run_s(bursts, time_s):
-                    _sweep(ranger, _LONG_RUN, zero_span, long_s)
+                    sweep_for(ranger, _LONG_RUN, zero_span, long_s)
                 return
             if not bursts or not bursts.periods:
                 wanted_s = 3 * time_s
@@ -120,7 +123,7 @@ class DutyCycle(Step):
             wanted_s = min(wanted_s, self.max_sweep_time)
             if abs(wanted_s / time_s - 1) < 0.05 and bursts:
                 return
-            reading = _sweep(ranger, BURSTS, zero_span, wanted_s)
+            reading = sweep_for(ranger, BURSTS, zero_span, wanted_s)
 
     def _long_run_s(self, bursts: Bursts, resolved_in_s: float) -> float | None:
         """A few periods can mislead: they may be irregular, or one train among long pauses."""
@@ -135,7 +138,7 @@ class DutyCycle(Step):
         if bursts is None:
             return [self._continuous(readings, target)]
         found = reduce_bursts(reading, bursts, self.path, target)
-        if self._long_run_s(bursts, _duration_s(reading)):
+        if self._long_run_s(bursts, duration_s(reading)):
             found = _with_long_run(found, bursts, last(readings, _LONG_RUN))
         if found.bursts and found.bursts.pattern == "irregular":
             found = found.warned(
@@ -173,7 +176,7 @@ def reduce_bursts(reading: Reading, bursts: Bursts, path: str, target: Target) -
         )
     if not bursts.usable:
         raise Invalid(
-            f"a sweep of {_duration_s(reading):.3g} s holds fewer than {MIN_PERIODS} periods. "
+            f"a sweep of {duration_s(reading):.3g} s holds fewer than {MIN_PERIODS} periods. "
             "Raise max_sweep_time, or use a test mode with more frequent bursts."
         )
     return replace(_duty(bursts.duty, reading, path, target, floor_dbm), bursts=bursts.timing())
@@ -183,7 +186,7 @@ def _with_long_run(found: Measurement, bursts: Bursts, long_run: Reading) -> Mea
     require_trusted(long_run)
     timing = bursts.timing()
     duty = bursts.duty_of(trace_of(long_run).values)
-    agreement = 0.05 + 1.5 * bursts.period_s / _duration_s(long_run)
+    agreement = 0.05 + 1.5 * bursts.period_s / duration_s(long_run)
     if timing.pattern == "periodic" and abs(duty / bursts.duty - 1) <= agreement:
         return found
     if duty <= 0:
@@ -210,25 +213,6 @@ def _duty(
         noise_floor_dbm=floor_dbm,
     )
     return replace(found, chain=(), uncertainty_db=None)
-
-
-def _sweep(ranger: Ranger, name: str, zero_span: SweepSettings, time_s: float) -> Reading:
-    points = min(max(int(time_s * zero_span.rbw_hz / _SAMPLES_PER_POINT), 101), _MAX_POINTS)
-    return ranger.sweep(name, replace(zero_span, sweep_time_s=time_s, points=points))
-
-
-def _fastest_s(ranger: Ranger, zero_span: SweepSettings) -> float:
-    return ranger.capabilities.min_points * _SAMPLES_PER_POINT / zero_span.rbw_hz
-
-
-def _duration_s(reading: Reading) -> float:
-    trace = trace_of(reading)
-    return trace.last_x - trace.first_x
-
-
-def bursts_in(reading: Reading) -> Bursts | None:
-    levels_dbm = trace_of(reading).values
-    return find_bursts(levels_dbm, _duration_s(reading) / len(levels_dbm))
 
 
 def _floor_dbm(floor: Reading, readings: Readings) -> float:

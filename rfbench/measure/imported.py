@@ -4,13 +4,14 @@ from dataclasses import replace
 from typing import ClassVar
 
 from rfbench.measure.analyzer_level import Method, reduce_sweep
-from rfbench.measure.duty_cycle import DutyCycle, bursts_in, reduce_bursts
+from rfbench.measure.duty_cycle import DutyCycle, reduce_bursts
 from rfbench.measure.level import as_field
 from rfbench.measure.measurement import Invalid, Measurement, Term
 from rfbench.measure.path import SignalPath
 from rfbench.measure.spectrum import Spectrum
 from rfbench.measure.step import Step, Target, last
 from rfbench.measure.sweeps import spectrum_of, trace_of
+from rfbench.measure.zero_span import bursts_in
 from rfbench_db import Reading, Trace
 from rfbench_sequences import Readings
 

@@ -10,6 +10,7 @@ from rfbench.measure.measurement import BurstTiming, Invalid, Measurement, Term
 from rfbench.measure.path import SignalPath
 from rfbench.measure.step import Families, Rig, Step, Target, kind_of, last, numbered
 from rfbench.measure.sweeps import Ranger
+from rfbench.measure.zero_span import CONTINUITY, require_no_gaps, watch_for_gaps
 from rfbench.rf.conversions import power_sum_db
 from rfbench.rf.corrections import Polarisation
 from rfbench.rf.fields import quantity
@@ -72,6 +73,8 @@ class LevelStep(Step):
             return
         ranger = Ranger(rig, path, target, prefix)
         found = analyzer_level.find_signal(ranger, target, rig.bursts)
+        if rig.bursts is None and target.transmitter.test_duty == 1:
+            watch_for_gaps(ranger, target)
         ranger.sweep(POWER, self.final_settings(found, ranger, rig.bursts))
 
     def final_settings(
@@ -93,6 +96,7 @@ class LevelStep(Step):
         reading = last(readings, prefix + POWER)
         if reading.trace is None:
             return meter_level.reduce_average(reading, path, target)
+        require_no_gaps(numbered(readings, prefix + CONTINUITY))
         surveys = numbered(readings, prefix + SURVEY)
         level = analyzer_level.reduce_sweep(reading, surveys, self.analyzer_method, path, target)
         ample_hz = _AMPLE_RBW * (level.bandwidth_mhz or 0) * 1e6

@@ -198,3 +198,12 @@ def test_settings_given_in_the_step_are_used_and_read_back(lab):
 def test_other_bands(lab, frequency):
     lab.with_analyzer().transmitter.update(frequency=frequency, channels=None, test_duty="40 %")
     assert value(lab.run(), "conducted-power") == pytest.approx(0, abs=0.1)
+
+
+@pytest.mark.parametrize("family", ["rs-fsw", "rigol-dsa800"])
+@pytest.mark.parametrize(
+    ("duty", "period"), [("80 %", "5.6 ms"), ("50 %", "0.4 ms"), ("30 %", "0.5 s")]
+)
+def test_bursts_declared_as_continuous_are_not_read_low(lab, family, duty, period):
+    lab.with_analyzer(f"sim:{family}").truth.update(duty=duty, period=period)
+    assert "comes in bursts" in cause(lab.run())

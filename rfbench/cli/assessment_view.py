@@ -4,7 +4,8 @@ import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich.cells import cell_len
-from rich.text import Text
+from rich.segment import Segment, Segments
+from rich.style import Style
 
 from rfbench.cli.options import VERDICT_STYLES, console
 from rfbench.exposure.results import (
@@ -55,7 +56,7 @@ def show_assessment(assessment: Assessment, *, explain: bool = False) -> None:
     for warning in assessment.warnings:
         page.say(f"Warning: {warning}", style="yellow")
     page.heading("Verdict: ", assessment.verdict)
-    out.print(page.text, end="", soft_wrap=True)
+    out.print(Segments(page.segments), end="", crop=False)
 
 
 class _Page:
@@ -63,7 +64,14 @@ class _Page:
 
     def __init__(self, width: int) -> None:
         self.width = max(width, 40)
-        self.text = Text()
+        self.segments: list[Segment] = []
+
+    def _write(self, text: str, style: str | None = None) -> None:
+        self.segments.append(Segment(text, Style.parse(style) if style else None))
+
+    def _end_line(self, text: str = "", style: str | None = None) -> None:
+        self._write(text, style)
+        self._write("\n")
 
     def say(self, line: str, *, indent: str = "", style: str = "") -> None:
         wrapped = textwrap.wrap(
@@ -74,13 +82,13 @@ class _Page:
             break_long_words=False,
             break_on_hyphens=False,
         )
-        self.text.append("\n".join(wrapped) + "\n", style)
+        self._end_line("\n".join(wrapped), style)
 
     def heading(self, title: str, verdict: Verdict | None = None) -> None:
-        self.text.append("\n" * bool(self.text) + _printable(title), "bold")
+        self._write("\n" * bool(self.segments) + _printable(title), "bold")
         if verdict:
-            self.text.append(verdict.upper(), VERDICT_STYLES[verdict])
-        self.text.append("\n")
+            self._write(verdict.upper(), VERDICT_STYLES[verdict])
+        self._end_line()
 
     def working(self, title: str, lines: Iterable[str]) -> None:
         self.say("")
@@ -102,10 +110,10 @@ class _Page:
             padded = map(_padded, (name, *cells), alignment, widths)
             line = (" " * gap).join(padded).rstrip()
             if index == 0:
-                self.text.append(f"{line}\n", "underline")
+                self._end_line(line, "underline")
             else:
-                self.text.append(line.removesuffix(cells[-1]))
-                self.text.append(f"{cells[-1]}\n", _WORD_STYLES.get(cells[-1]))
+                self._write(line.removesuffix(cells[-1]))
+                self._end_line(cells[-1], _WORD_STYLES.get(cells[-1]))
 
 
 def _padded(cell: str, alignment: str, width: int) -> str:

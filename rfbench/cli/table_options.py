@@ -1,5 +1,6 @@
 """The options that complete a table, shared by every command that reads one."""
 
+import gc
 from collections.abc import Callable
 from functools import wraps
 from typing import Any
@@ -53,6 +54,8 @@ def table_options(command: Callable[..., None]) -> Callable[..., None]:
     def gathered(**arguments: Any) -> None:
         from rfbench.inputs.table import TableOptions
 
+        # A long table makes millions of lasting objects, which the collector would keep scanning.
+        gc.set_threshold(100_000)
         options = TableOptions(**{key: arguments.pop(key) for key in _OPTIONS})
         command(options=options, **arguments)
 

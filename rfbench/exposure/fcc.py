@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import lru_cache
 
 from rfbench.exposure.device import Band, Device
 from rfbench.exposure.measured import Measured, SarLimits
@@ -100,6 +101,7 @@ def _one_milliwatt(situation: Situation) -> Threshold | str:
     )
 
 
+@lru_cache(maxsize=1024)  # the search for a distance asks at every step
 def _exponent(row: Row, frequency_mhz: float) -> float:
     return -math.log10(60 / (value_of(row[2], frequency_mhz) * math.sqrt(frequency_mhz / 1000)))
 

@@ -48,7 +48,7 @@ class _Demand:
         return not self.tallies
 
     def met_at(self, distance_mm: float) -> bool:
-        situation = self.source.situation._replace(distance_mm=distance_mm)
+        situation = self.source.situation._replace(distance_mm=float(distance_mm))
         for method in self.source.rule_set.methods:
             trial = method.apply(situation, self.source.power)
             if isinstance(trial, Trial) and self.met_by(trial):

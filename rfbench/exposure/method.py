@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from rfbench.exposure.device import Band, Body, Device, Evaluated, Population, Transmitter
@@ -95,6 +96,10 @@ class Method:
     compares: Compared
     threshold: Callable[[Situation], Threshold | str]
     sum_weight: float | None = 1.0  # None: it may not enter a sum of ratios
+
+    def __post_init__(self) -> None:
+        # Rows share bands and distances, and the headroom search asks for each one again.
+        object.__setattr__(self, "threshold", lru_cache(maxsize=4096)(self.threshold))
 
     def apply(self, situation: Situation, power: Power) -> "Trial | str":
         threshold = self.threshold(situation)

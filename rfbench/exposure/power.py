@@ -70,6 +70,8 @@ CONDUCTED_OR_ERP = Compared(True, "ERP")
 
 def on_time_maxima_mw(transmitter: Transmitter) -> tuple[float | None, float | None]:
     """Conducted power and EIRP while the transmitter is on, tune-up included."""
+    if transmitter.measured_conducted_mw is None and transmitter.measured_eirp_mw is None:
+        return transmitter.maximum_conducted_mw, transmitter.maximum_eirp_mw
     t, gain = transmitter, transmitter.eirp_over_conducted
     kind = t.power.kind if t.power else None
     if t.measured_conducted_mw is not None and kind in (None, "field"):
@@ -84,8 +86,9 @@ def on_time_maxima_mw(transmitter: Transmitter) -> tuple[float | None, float | N
 
 
 def time_averaged(transmitter: Transmitter) -> Power:
-    conducted_mw, eirp_mw = (_times(mw, transmitter.duty) for mw in on_time_maxima_mw(transmitter))
-    return Power(conducted_mw, eirp_mw, transmitter.short_antenna)
+    conducted_mw, eirp_mw = on_time_maxima_mw(transmitter)
+    duty = transmitter.duty
+    return Power(_times(conducted_mw, duty), _times(eirp_mw, duty), transmitter.short_antenna)
 
 
 def burst_duty(on_time_s: float, period_s: float, band: Band) -> float:

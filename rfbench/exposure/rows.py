@@ -59,7 +59,8 @@ def lowest_in_band(
     )
 
 
-def span(rows: Sequence[Row]) -> Band:
+@cache
+def span(rows: tuple[Row, ...]) -> Band:
     return Band(rows[0][0], rows[-1][1])
 
 

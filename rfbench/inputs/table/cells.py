@@ -79,6 +79,7 @@ def is_empty(text: str) -> bool:
     return _EMPTY.fullmatch(normalise(text)) is not None
 
 
+@lru_cache(maxsize=4096)
 def starts_with_figure(text: str) -> bool:
     return _FIGURE_START.match(normalise(text).lower()) is not None
 
@@ -124,14 +125,14 @@ def read_figures(
     """The figures of a cell, which has several where it gives a range or two units."""
     if cell.is_number:
         notation = Notation(".", stated=True)
-    return _read_figures(Cell(cell.text, "", shown_step=cell.shown_step), role, units, notation)
+    return _read_figures(cell.text, cell.shown_step, role, units, notation)
 
 
-@lru_cache(maxsize=4096)  # rows repeat their gain, distance and limit
+@lru_cache(maxsize=16384)  # rows repeat their gain, distance and limit
 def _read_figures(
-    cell: Cell, role: Role, units: tuple[str, ...], notation: Notation
+    written: str, shown_step: float | None, role: Role, units: tuple[str, ...], notation: Notation
 ) -> tuple[Figure, ...]:
-    kind = KINDS[role]
+    cell, kind = Cell(written, "", shown_step=shown_step), KINDS[role]
     if len(units) == 1 and _PLAIN_NUMBER.fullmatch(cell.text):  # most cells are, and this is quick
         return (_figure("", notation.number(cell.text, units[0]), units[0], kind, cell),)
     if _IN_BRACKETS.fullmatch(cell.text):

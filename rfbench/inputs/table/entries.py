@@ -32,6 +32,7 @@ _AFTER_AT = {
     Role.FREQUENCY: re.compile(r"@\s*(\d.*z|\d.*[㎒㎓])", re.IGNORECASE),
     Role.FIELD_DISTANCE: re.compile(r"@\s*(\d.*m\w*)", re.IGNORECASE),
 }
+_STATED_ELSEWHERE = {Role.TOLERANCE, *_HOLD_AT_A_DISTANCE, *_AFTER_AT}
 
 
 @dataclass(frozen=True, slots=True)
@@ -132,11 +133,13 @@ class Record:
         )
 
     def _stated_elsewhere(self, role: Role) -> tuple[Column | None, str]:
+        if role not in _STATED_ELSEWHERE:
+            return None, ""
         for power in POWERS if role in _AFTER_AT else ():
             for column, cell in self.cells.get(power, ()):
                 if found := _AFTER_AT[role].search(cell.text[:200]):
                     return column, found[1]
-        for column in self.columns if role in (Role.TOLERANCE, *_HOLD_AT_A_DISTANCE) else ():
+        for column in self.columns:
             heading = column.heading
             if heading.distance and column.role in _HOLD_AT_A_DISTANCE.get(role, ()):
                 return column, heading.distance

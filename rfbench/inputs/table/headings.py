@@ -75,7 +75,9 @@ _POWER_UNITS = frozenset(
     {"dbm", "dbw", "kw", "w", "mw", "uw", "nw", "watt", "watts", "milliwatt", "milliwatts"}
 )
 _TUNE_UP = r"t[ua][nr]{1,2}e? ?up"
-_TUNE_UP_LIMIT = rf"{_TUNE_UP} (power |tolerance |upper )*limit"  # a power, and no limit of exposure
+_TUNE_UP_LIMIT = (
+    rf"{_TUNE_UP} (power |tolerance |upper )*limit"  # a power, and no limit of exposure
+)
 
 # The first that matches decides, so that "Power density limit" is a limit and not a power.
 _ROLES = [
@@ -136,11 +138,16 @@ class Heading:
     tolerance: str | None  # of "Tune-up (±1 dB)"
 
     def says(self, pattern: str) -> bool:
-        return re.search(pattern, self.words) is not None
+        return _says(self.words, pattern)
 
     @property
     def is_only_a_unit(self) -> bool:
         return bool(self.units) and not self.words
+
+
+@lru_cache(maxsize=1024)  # every row asks again
+def _says(words: str, pattern: str) -> bool:
+    return re.search(pattern, words) is not None
 
 
 @lru_cache(maxsize=1024)

@@ -15,6 +15,7 @@ Cells = tuple[Cell, ...]
 
 _BLANK = Cell("", "")
 _LONGEST_LIST = 2000  # rows; a longer grid has its headings across the page
+_DIGITS_ALONE = re.compile(r"-?\d[\d.,]*")
 _WORD = re.compile(r"[^\W\d_]+")
 _WORD_IN_A_FIGURE = re.compile(
     r"[kmg]?hz|db\w*|[kmun]?w|watts?|[mc]?m|[mu]?v|inch(es)?|ft|to|max|[dex]"
@@ -73,6 +74,8 @@ def _roles(cells: Sequence[Cell], known: frozenset[str]) -> set[str]:
 
 def _is_number(cell: Cell) -> bool:
     """Figures and their units alone: "2402 to 2480 MHz", but not "10-g limit" or "802.11b"."""
+    if _DIGITS_ALONE.fullmatch(cell.text):
+        return True
     text = normalise(cell.text[:200]).lower()
     return starts_with_figure(text) and all(map(_WORD_IN_A_FIGURE.fullmatch, _WORD.findall(text)))
 
@@ -88,8 +91,12 @@ def _is_text(row: Cells) -> bool:
     return len(set(filled)) == 1 and not _numbers(row)
 
 
+def _is_unit(cell: Cell) -> bool:
+    return not _DIGITS_ALONE.fullmatch(cell.text) and read_heading(cell.text).is_only_a_unit
+
+
 def _has_units(row: Cells) -> bool:
-    return any(read_heading(cell.text).is_only_a_unit for cell in row)
+    return any(map(_is_unit, row))
 
 
 def _is_header(row: Cells, below: Cells, known: frozenset[str]) -> bool:
@@ -179,10 +186,10 @@ def _as_labels_and_values(rows: list[Cells], delimiter: str | None) -> list[Cell
         return []
     margin = min((next(n for n, cell in enumerate(row) if cell.text) for row in rows), default=0)
     rows = [_split_at_colon(row[margin:], delimiter) for row in rows]
-    unit_columns = {n for row in rows for n in range(1, len(row)) if _has_units(row[n : n + 1])}
+    unit_columns = {n for row in rows for n in range(1, len(row)) if _is_unit(row[n])}
     listed = []
     for label, *rest in rows:
-        units = [cell.text for cell in rest if read_heading(cell.text).is_only_a_unit]
+        units = [cell.text for cell in rest if _is_unit(cell)]
         values = [cell for n, cell in enumerate(rest, 1) if n not in unit_columns]
         text = " ".join([label.text.rstrip(":= "), *units])
         listed.append((replace(label, text=text), *values))

@@ -181,11 +181,7 @@ def _is_shared(column: Column, continues: bool, filled: dict[int, Cell], names: 
 
 def _reading(name: str, rows: list[Row], source: Source) -> TableReading:
     named = [
-        replace(
-            row,
-            transmitter=replace(row.transmitter, name=title, radio=radio),
-            declared=replace(row.declared, name=title, radio=radio),
-        )
+        replace(row, transmitter=replace(row.transmitter, name=title, radio=radio))
         for row, (title, radio) in zip(rows, _names(rows), strict=True)
     ]
     device = Device(name=name, transmitters=tuple(row.transmitter for row in named))

@@ -78,22 +78,8 @@ def _one(record: Record, role: Role) -> Entry | None:
     entries = record.entries(role, record.find(role))
     if not entries:
         return None
-    for first, second in combinations(entries, 2):
-        units = {
-            "dbi" if entry.figure.unit == "db" else entry.figure.unit for entry in (first, second)
-        }
-        # Two equal gains may be an antenna's and an array's, which add.
-        differ = role is Role.GAIN or not agree(first.figure.span, second.figure.span)
-        if first.column is not second.column and len(units) == 1 and differ:
-            raise record.two_candidates(role, first, second)
     sign = -1 if role in (Role.DISTANCE, Role.MIN_DISTANCE, Role.LOSS) else 1
-    chosen = min(entries, key=lambda entry: not entry.figure.is_level)
-    worst = max(entries, key=lambda entry: sign * entry.figure.value)
-    is_range = worst.column is chosen.column and worst.figure.unit == chosen.figure.unit
-    if is_range or not agree(worst.figure.span, chosen.figure.span):
-        chosen = worst
-    if not all(agree(entry.figure.span, chosen.figure.span) for entry in entries):
-        record.note(f"Of figures for the {role} that differ, the worst case is used")
+    chosen = _among(record, role, entries, sign) if len(entries) > 1 else entries[0]
     with record.reading(chosen.column, chosen.cell):
         in_range(chosen.figure, role, chosen.cell)
     is_touching = role is Role.DISTANCE and chosen.figure.value <= _CLOSEST_EVALUATED_MM
@@ -102,6 +88,26 @@ def _one(record: Record, role: Role) -> Entry | None:
             f'"{chosen.cell.text}" under {chosen.column} leaves the worst case open. '
             f"Write the {'least' if sign < 0 else 'greatest'} {role}."
         )
+    return chosen
+
+
+def _among(record: Record, role: Role, entries: list[Entry], sign: int) -> Entry:
+    """`sign` is -1 where less means more exposure."""
+    for first, second in combinations(entries, 2):
+        units = {
+            "dbi" if entry.figure.unit == "db" else entry.figure.unit for entry in (first, second)
+        }
+        # Two equal gains may be an antenna's and an array's, which add.
+        differ = role is Role.GAIN or not agree(first.figure.span, second.figure.span)
+        if first.column is not second.column and len(units) == 1 and differ:
+            raise record.two_candidates(role, first, second)
+    chosen = min(entries, key=lambda entry: not entry.figure.is_level)
+    worst = max(entries, key=lambda entry: sign * entry.figure.value)
+    is_range = worst.column is chosen.column and worst.figure.unit == chosen.figure.unit
+    if is_range or not agree(worst.figure.span, chosen.figure.span):
+        chosen = worst
+    if not all(agree(entry.figure.span, chosen.figure.span) for entry in entries):
+        record.note(f"Of figures for the {role} that differ, the worst case is used")
     return chosen
 
 

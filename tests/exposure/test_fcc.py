@@ -166,3 +166,9 @@ def test_mixed_sum_with_a_measured_sar():
     ratios = [term.ratio for term in found.simultaneous[0].terms]
     assert ratios == approx([0.3680, 0.03264, 0.375], abs=1e-4)
     assert found.verdict == "pass"
+
+
+def test_near_field_is_judged_at_the_bottom_of_the_band():
+    # λ/2π is 318 mm at 150 MHz, and 106 mm at 450 MHz.
+    assert not check("fcc", "mpe-exemption", "150-450 MHz", "20 cm").applies
+    assert check("fcc", "mpe-exemption", "150-450 MHz", "32 cm").applies

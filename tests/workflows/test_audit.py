@@ -239,3 +239,14 @@ def test_of_all_the_filings_only_those_with_a_mistake_are_flagged(shared):
         "mpe-wifi-gain-slip",
         "kdb-tenfold",
     }
+
+
+@pytest.mark.parametrize(
+    ("unit", "density"),
+    [("uW/cm2", "198.9"), ("mW/m2", "1989"), ("W/cm2", "1.989E-04"), ("W/m2", "1.989")],
+)
+def test_a_density_is_read_in_any_unit(unit, density):
+    found = audit(
+        "fcc", f"Frequency (MHz),EIRP (W),Distance (cm),S ({unit})", f"2450,1,20,{density}"
+    )
+    assert (found.checked, found.findings) == (1, ())

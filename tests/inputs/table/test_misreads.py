@@ -80,3 +80,7 @@ def test_total_of_the_antennas_of_a_mode_is_evaluated():
     rows = "n20,1,2412,17,2,20\n,2,,17,,\n,Total,,20,,\n"
     total = read(HEADINGS.replace("Mode", "Mode,Antenna") + rows).device.transmitters[-1]
     assert total.maximum_conducted_mw == pytest.approx(100)
+
+
+def test_of_a_range_of_losses_the_least_is_taken():
+    assert transmitter({"Cable loss (dB)": "1~3"}).loss_db == pytest.approx(1)

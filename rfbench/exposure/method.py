@@ -133,6 +133,11 @@ class Trial(NamedTuple):
         return at_most(self.value, self.threshold.limit)
 
     @property
+    def reach_mm(self) -> float:
+        """Where a far-field power density would equal its limit."""
+        return (self.threshold.distance_mm or 0) * math.sqrt(self.ratio)
+
+    @property
     def cautious_ratio(self) -> float:
         """The greater of the ratios with and without a prescribed rounding."""
         return max(self.value, self.threshold.unrounded(self.amount) or 0) / self.threshold.limit

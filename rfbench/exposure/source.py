@@ -100,7 +100,7 @@ class Source:
         if verdict is Verdict.FAIL and deciding is not None:
             if deciding.method == MEASURED:
                 return "The measured result exceeds the limit. Lower the exposure; measure again."
-            return f"Keep people {distance(_reach_mm(deciding))} away, or lower the EIRP or duty."
+            return f"Keep people {distance(deciding.reach_mm)} away, or lower the EIRP or duty."
         obstacle = self.rule_set.obstacle(self.transmitter)
         if obstacle and deciding is not None and deciding.passed:
             return obstacle
@@ -153,7 +153,7 @@ class Source:
             passed=trial.passed,
             table=threshold.table.title if threshold.table else None,
             table_rows=threshold.rows,
-            min_distance_mm=_reach_mm(trial) if name == "mpe" else None,
+            min_distance_mm=trial.reach_mm if name == "mpe" else None,
             e_limit_v_m=levels.e_v_m if levels else None,
             h_limit_a_m=levels.h_a_m if levels else None,
             averaging_time_min=levels.averaging_time_min if levels else None,
@@ -178,8 +178,3 @@ class Source:
             yield from trial.threshold.warnings(trial.amount)
         if trial.method == "mpe" and not trial.passed and verdict is Verdict.PASS:
             yield "It passes by another method, yet its calculated power density exceeds the limit."
-
-
-def _reach_mm(trial: Trial) -> float:
-    """Where a far-field power density would equal its limit."""
-    return (trial.threshold.distance_mm or 0) * math.sqrt(trial.ratio)

@@ -7,11 +7,10 @@ from rfbench.errors import InputError
 from rfbench.exposure.device import Band
 from rfbench.exposure.method import CLOSEST_MM
 from rfbench.inputs.grid import Cell
-from rfbench.inputs.table.cells import Figure, Notation, in_range, read_duty, read_figures
+from rfbench.inputs.table.cells import Figure, Notation, decibels, in_range, read_duty, read_figures
 from rfbench.inputs.table.entries import agree
 from rfbench.inputs.table.headings import Role
 from rfbench.rf import quantities
-from rfbench.rf.conversions import ratio_to_db
 from rfbench.rf.quantities import Kind, normalise, parse, parse_band_mhz
 
 # What makes a quantity more than a number and its unit: 8±1, 1.995(3dBi), <5, d=0.2m, 7 x 10-7.
@@ -59,7 +58,7 @@ def distance_mm(text: object) -> float:
 
 
 def tolerance_db(text: object) -> float:
-    return _db(_figure(str(text), Role.TOLERANCE).value)
+    return decibels(_figure(str(text), Role.TOLERANCE).value)
 
 
 def loss_db(text: object) -> float:
@@ -81,14 +80,14 @@ def _level(text: str, kind: Kind, role: Role) -> Level:
     if not _DECORATED.search(normalise(text)):
         return Level(parse(text, kind))
     figure = _figure(text, role)
-    return Level(figure.value, None if figure.plus is None else _db(figure.plus))
+    return Level(figure.value, None if figure.plus is None else decibels(figure.plus))
 
 
 def _gain_dbi(text: object) -> float:
     if not _DECORATED.search(normalise(str(text))):
         return parse(text, quantities.GAIN_DBI)
     figure = _figure(str(text), Role.GAIN)
-    return _db(figure.value * (figure.plus or 1))
+    return decibels(figure.value * (figure.plus or 1))
 
 
 def _figure(text: str, role: Role) -> Figure:
@@ -101,7 +100,3 @@ def _figure(text: str, role: Role) -> Figure:
     if first.bound == ">" and role is not Role.DISTANCE:
         raise InputError(f'"{text}" leaves the worst case open. Write the greatest value.')
     return in_range(first, role, cell)
-
-
-def _db(ratio: float) -> float:
-    return round(ratio_to_db(ratio), 12)  # so that 1 dB is 1 again, after its trip as a ratio

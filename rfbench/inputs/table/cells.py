@@ -274,6 +274,10 @@ def read_duty(cell: Cell, units: tuple[str, ...], notation: Notation) -> Figure:
     return max(figures, key=lambda figure: figure.value)
 
 
+def decibels(ratio: float) -> float:
+    return round(ratio_to_db(ratio), 12)  # so that 2 dBi is 2 again, after its trip as a ratio
+
+
 def in_range(figure: Figure, role: Role, cell: Cell) -> Figure:
     kind = KINDS[role]
     if not kind.lowest <= figure.value <= kind.highest:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from rfbench.exposure.device import DeclaredPower, PowerKind, Transmitter
-from rfbench.inputs.table.cells import in_range
+from rfbench.inputs.table.cells import decibels, in_range
 from rfbench.inputs.table.columns import Column
 from rfbench.inputs.table.entries import SAME, Entry, Record, agree
 from rfbench.inputs.table.headings import POWERS, Role, Stage
@@ -158,7 +158,7 @@ def _declaring(record: Record, transmitter: Transmitter, power: Power) -> Transm
     if record.place:
         added = " plus its tolerance" if power.plus else ""
         record.source.notes.add(f"The power evaluated is {entry.column}{added}")
-    tolerance_db = None if power.plus is None else round(ratio_to_db(power.plus), 12)
+    tolerance_db = None if power.plus is None else decibels(power.plus)
     return replace(transmitter, power=power.declared(), tolerance_db=tolerance_db)
 
 

@@ -7,16 +7,15 @@ from typing import Any
 
 from rfbench.errors import suggest
 from rfbench.exposure.device import Band, Transmitter
-from rfbench.inputs.table.cells import in_range, read_band_mhz
+from rfbench.exposure.method import CLOSEST_MM
+from rfbench.inputs.table.cells import decibels, in_range, read_band_mhz
 from rfbench.inputs.table.columns import DIRECTIONAL, FREQUENCIES, NET_OF_LOSS, WORDS, word_for
 from rfbench.inputs.table.entries import Entry, Record, agree
 from rfbench.inputs.table.headings import Role
 from rfbench.inputs.table.power import Power, apply_powers, leading_power, read_powers
-from rfbench.rf.conversions import ratio_to_db
 
 # "2.4 GHz" under "Band" is a name, and the worst case may lie anywhere in what it names.
 _NAMED_BANDS_MHZ = {2400: (2400, 2483.5), 5000: (5150, 5895), 6000: (5925, 7125)}
-_CLOSEST_EVALUATED_MM = 5
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ def read_row(record: Record) -> Row:
         radio="",
         band=band,
         gain_dbi=_gain_dbi(gain) if gain else None,
-        loss_db=_db(loss.figure.value) if loss else 0.0,
+        loss_db=decibels(loss.figure.value) if loss else 0.0,
         duty=duty.figure.value if duty else 1.0,
         chains=chains,
         correlated=not array_included,
@@ -65,12 +64,8 @@ def read_row(record: Record) -> Row:
     return Row(highest, declared, record, powers, leading, gain)
 
 
-def _db(ratio: float) -> float:
-    return round(ratio_to_db(ratio), 12)  # so that 2 dBi is 2 again, after its trip as a ratio
-
-
 def _gain_dbi(gain: Entry) -> float:
-    return _db(gain.figure.value * (gain.figure.plus or 1))
+    return decibels(gain.figure.value * (gain.figure.plus or 1))
 
 
 def _one(record: Record, role: Role) -> Entry | None:
@@ -82,7 +77,7 @@ def _one(record: Record, role: Role) -> Entry | None:
     chosen = _among(record, role, entries, sign) if len(entries) > 1 else entries[0]
     with record.reading(chosen.column, chosen.cell):
         in_range(chosen.figure, role, chosen.cell)
-    is_touching = role is Role.DISTANCE and chosen.figure.value <= _CLOSEST_EVALUATED_MM
+    is_touching = role is Role.DISTANCE and chosen.figure.value <= CLOSEST_MM
     if chosen.figure.bound == ("<" if sign < 0 else ">") and not is_touching:
         raise record.error(
             f'"{chosen.cell.text}" under {chosen.column} leaves the worst case open. '

@@ -1,6 +1,5 @@
 """A row's inputs, rightly or wrongly taken, and what the exposure engine makes of them."""
 
-import math
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -74,8 +73,3 @@ def limit_of(trial: Trial, in_mw: bool) -> float:
 
 def ratio_of(trial: Trial) -> float:
     return value_of(trial, in_mw=True) / limit_of(trial, in_mw=True)
-
-
-def reach_mm(trial: Trial) -> float:
-    """The distance at which a power density meets its limit."""
-    return (trial.threshold.distance_mm or 0) * math.sqrt(trial.ratio)

@@ -11,7 +11,6 @@ from rfbench.workflows.audit.case import (
     MPE,
     limit_of,
     ratio_of,
-    reach_mm,
 )
 from rfbench.workflows.audit.claims import Claim, all_slips, case_for, printed, right_cases
 from rfbench.workflows.audit.examiner import Examiner
@@ -36,7 +35,7 @@ def _check_distance(examiner: Examiner, entry: Entry) -> None:
     if isinstance(reason := claim.case.trial(MPE), str):
         examiner.differs(entry, None, f"The formula is used outside its range. {reason}")
         return
-    quantity = claim.quantity(lambda trial, _: reach_mm(trial))
+    quantity = claim.quantity(lambda trial, _: trial.reach_mm)
     rights = [quantity(case) or 0 for case in right_cases(examiner, claim.case)]
     is_tenfold = entry.figure.value > MOBILE_MM and examiner.fits(entry.figure, 10 * rights[0])
     if entry.figure.value > rights[0] and not is_tenfold:

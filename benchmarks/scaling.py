@@ -4,6 +4,7 @@ import subprocess
 import time
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import psutil
@@ -35,19 +36,20 @@ SEQUENCE = '[[step]]\ndo = "conducted-power"\npath = "conducted"'
 
 
 def log_of_traces(folder: Path, count: int) -> Path:
-    """A real run's final sweep, logged again for each of `count` steps. Each gets reduced."""
+    """A real step's sweeps, surveys and all, logged again until there are `count` traces."""
     for name, text in {"bench": BENCH, "device": DEVICE, "sequence": SEQUENCE}.items():
         (folder / f"{name}.toml").write_text(text)
     path = folder / f"traces-{count}.db"
     files = {"bench": folder / "bench.toml", "device": folder / "device.toml"}
     rfbench.run(folder / "sequence.toml", **files, db=path)
     with Log.open(path) as log:
-        model, sweep = log.run("last"), list(log.readings("last"))[-1]
-        plan = [model.options["plan"][0] | {"task": str(number)} for number in range(count)]
+        model, sweeps = log.run("last"), list(log.readings("last"))
+        steps = range(count // len(sweeps))
+        plan = [model.options["plan"][0] | {"task": str(number)} for number in steps]
         options = model.options | {"plan": plan}
         run = replace(EMPTY_RUN, files=model.files, instruments=model.instruments, options=options)
         with log.start(run) as writer:
-            for step in plan:
+            for step, sweep in product(plan, sweeps):
                 writer.append(step["task"], 1, sweep.part, sweep.data, sweep.trace)
     rfbench_command("resume", "last", "--bench", files["bench"], "--db", path)  # stores the result
     return path

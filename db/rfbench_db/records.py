@@ -1,5 +1,6 @@
 """What goes into the log and what comes out. Times that come out are in UTC."""
 
+import json
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Literal
@@ -92,7 +93,12 @@ class RunRecord(RunSummary):
     instruments: tuple[Json, ...]
     options: Json
     digest: str
-    result: Json | None
+    result_json: str | None
+
+    @property
+    def result(self) -> Json | None:
+        """Parsed only when asked for, since a long run's result is large."""
+        return None if self.result_json is None else dict(json.loads(self.result_json))
 
 
 @dataclass(frozen=True)

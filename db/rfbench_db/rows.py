@@ -106,7 +106,7 @@ def to_record(row: Row, contents: Iterable[bytes], result: str | None) -> RunRec
         instruments=tuple(dict(each) for each in json.loads(row["instruments"])),
         options=_object(row["options"]),
         digest=row["head"],
-        result=None if result is None else _object(result),
+        result_json=result,
     )
 
 

@@ -46,7 +46,9 @@ def console(*, stderr: bool = False) -> "Console":
     """A console on which users' text stays text: style with `rich.text.Text`, never markup."""
     from rich.console import Console
 
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    made = Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+    made.soft_wrap = not made.is_terminal  # in a file or a pipe, a message stays one line
+    return made
 
 
 def table(*headings: str, numeric: tuple[str, ...] = ()) -> "Table":

@@ -21,6 +21,7 @@ explain_option = click.option(
 )
 
 _MOST_DIFFERENCES = 60
+_MOST_MISSING = 5
 
 
 def finish(result: "RunResult", *, as_json: bool, explain: bool = False) -> NoReturn:
@@ -41,9 +42,10 @@ def show_run(result: "RunResult", *, explain: bool = False) -> None:
     _show_header(out, result)
     if result.measurements:
         _show_measurements(out, result.measurements, explain=explain)
-    _show_remarks(out, result)
+    _show_warnings(out, result)
     out.print()
     show_assessment(result, explain=explain)
+    _show_causes(out, result)
     if result.simulated:
         out.print(SIMULATED, style="bold magenta")
     if result.verdict == "incomplete" and result.kind == "measured":
@@ -53,25 +55,11 @@ def show_run(result: "RunResult", *, explain: bool = False) -> None:
 def show_differences(differences: Sequence["Difference"], headings: tuple[str, str]) -> None:
     rows = table("", *headings, numeric=headings)
     for each in differences[:_MOST_DIFFERENCES]:
-        rows.add_row(each.place, *_told_apart(each.old, each.new))
+        rows.add_row(each.place, *each.as_text())
     out = console()
     out.print(rows)
     if len(differences) > _MOST_DIFFERENCES:
         out.print(f"... and {len(differences) - _MOST_DIFFERENCES} more; --json lists them all.")
-
-
-def _told_apart(old: object, new: object) -> tuple[str, str]:
-    def text(value: object, digits: int) -> str:
-        return (
-            f"{value:.{digits}g}"
-            if isinstance(value, float)
-            else "-"
-            if value is None
-            else str(value)
-        )
-
-    pairs = [(text(old, digits), text(new, digits)) for digits in (4, 8, 17)]
-    return next((pair for pair in pairs if pair[0] != pair[1]), pairs[-1])
 
 
 def _show_header(out: "Console", result: "RunResult") -> None:
@@ -134,21 +122,27 @@ def _show_measurements(out: "Console", found: Sequence["Measurement"], *, explai
                 out.print(f"  {part.value:9.3f}  {part.unit}")
 
 
-def _show_remarks(out: "Console", result: "RunResult") -> None:
+def _show_warnings(out: "Console", result: "RunResult") -> None:
     for each in result.measurements:
-        channel = _channel(each.transmitter, each.frequency_mhz)
-        if each.failure:
-            out.print(f"Fail: {channel}{each.failure}", style="bold red")
         for warning in each.warnings:
+            channel = _channel(each.transmitter, each.frequency_mhz)
             out.print(f"Warning: {channel}{warning}", style="yellow")
-    missing = [gap for gap in result.unmeasured if gap.state == "missing"]
-    for gap in result.unmeasured:
-        if gap.state == "invalid" or len(missing) <= 5:
-            out.print(_gap_line(gap), style="yellow")
-    if len(missing) > 5:
-        out.print(f"Missing: {len(missing)} planned steps were not measured.", style="yellow")
     for override in result.overrides:
         out.print(f"Overridden: {override.cause} Reason: {override.reason}", style="yellow")
+
+
+def _show_causes(out: "Console", result: "RunResult") -> None:
+    """Beside the verdict: what, among the measurements, keeps it from being a pass."""
+    for each in result.measurements:
+        if each.failure:
+            channel = _channel(each.transmitter, each.frequency_mhz)
+            out.print(f"Fail: {channel}{each.failure}", style="bold red")
+    missing = sum(gap.state == "missing" for gap in result.unmeasured)
+    for gap in result.unmeasured:
+        if gap.state == "invalid" or missing <= _MOST_MISSING:
+            out.print(_gap_line(gap), style="yellow")
+    if missing > _MOST_MISSING:
+        out.print(f"Missing: {missing} planned steps were not measured.", style="yellow")
 
 
 def _gap_line(gap: "Unmeasured") -> str:

@@ -22,7 +22,7 @@ from rfbench.measure.scan.search import search
 from rfbench.measure.scan.space import BOTH, FULL_TURN_DEG, Range, Reach, Spot
 from rfbench.measure.scan.stage import positioners_of, scanned_azimuths, scanned_heights
 from rfbench.measure.step import Families, Rig, Target
-from rfbench.rf.conversions import wavelength_m
+from rfbench.rf.conversions import ratio_to_db, wavelength_m
 from rfbench.rf.corrections import Polarisation
 from rfbench.rf.fields import quantity
 from rfbench.rf.quantities import ANGLE_DEG, DISTANCE_MM
@@ -36,6 +36,8 @@ _as_list = BeforeValidator(lambda written: written if isinstance(written, list) 
 
 _END = "end"
 _ORIENTATIONS = 3
+_HIGHEST_TABLE_M = 1.5  # of the usual two; the device's own height is not known
+_SLANT_WORTH_A_WARNING_DB = 0.5
 
 
 class RadiatedScan(LevelStep):
@@ -161,7 +163,7 @@ class RadiatedScan(LevelStep):
         keys = ("azimuth_deg", "height_cm", "orientation")
         position = {key: where[key] for key in keys if where[key] is not None}
         field = replace(fields[strongest], position=position)
-        return [field.warned(*self._warnings(readings, final), *unsteady)]
+        return [field.warned(*self._warnings(readings, final), *_slant(field), *unsteady)]
 
     def _field(self, final: Final, readings: Readings) -> Measurement:
         try:
@@ -211,3 +213,15 @@ class RadiatedScan(LevelStep):
             path.distance_m,
             wavelength_m(target.frequency_mhz),
         )
+
+
+def _slant(field: Measurement) -> Iterator[str]:
+    """A raised antenna is further from the device than the path's distance says."""
+    rise_m = float(field.position.get("height_cm", 0)) / 100 - _HIGHEST_TABLE_M
+    if rise_m > 0 and field.distance_m:
+        short_db = ratio_to_db(1 + (rise_m / field.distance_m) ** 2)
+        if short_db > _SLANT_WORTH_A_WARNING_DB:
+            yield (
+                f"The maximum is high on the mast, further away than {field.distance_m:g} m. With "
+                f"the device at {_HIGHEST_TABLE_M:g} m, its EIRP there is {short_db:.1f} dB higher."
+            )

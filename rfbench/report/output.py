@@ -1,7 +1,5 @@
 """An exhibit as bytes or as a file. Each format's library is imported only when it is asked for."""
 
-import os
-import secrets
 from pathlib import Path
 
 from rfbench.errors import InputError, suggest
@@ -10,6 +8,7 @@ from rfbench.report.document import Document
 from rfbench.report.exhibit import exhibit, exposure_figures, run_figures
 from rfbench.report.lab import load_lab
 from rfbench.report.plots import draw
+from rfbench.workflows.saving import save
 from rfbench_db import Log
 
 MEDIA_TYPES = {
@@ -55,10 +54,8 @@ def write_report(
     format = format_of(path)
     if template and template.resolve() == path.resolve():
         raise InputError(f"{path} is the template itself. Give the report another name.")
-    if not path.parent.is_dir():
-        raise InputError(f"{path}: there is no folder {path.parent}.")
     document = exhibit(result, load_lab(lab), log)
-    _replace(path, _render(document, format, template))
+    save(path, _render(document, format, template))
     if format != "pdf":
         return []
     from rfbench.report.pdf import font_warnings
@@ -92,18 +89,3 @@ def _render(document: Document, format: str, template: Path | None) -> bytes:
     from rfbench.report.workbook import render_xlsx
 
     return render_xlsx(document)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    partial = path.with_name(f".{secrets.token_hex(4)}.partial")
-    try:
-        with partial.open("xb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        partial.replace(path)
-    except OSError as error:
-        advice = " Close it, if it is open elsewhere." * isinstance(error, PermissionError)
-        raise OSError(f"{path} cannot be written: {error.strerror or error}.{advice}") from None
-    finally:
-        partial.unlink(missing_ok=True)

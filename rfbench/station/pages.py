@@ -12,7 +12,7 @@ from rfbench.report import MEDIA_TYPES
 from rfbench.rf import display
 from rfbench.station import drawing
 from rfbench.station.board import rows_of
-from rfbench.workflows.result import Difference, RunResult
+from rfbench.workflows.result import RunResult
 
 _STEP_WORDS = {"eirp": "EIRP", "erp": "ERP"}
 
@@ -34,18 +34,6 @@ def duration(seconds: float) -> str:
     return f"{hours} h {minutes} min" if hours else f"{minutes} min"
 
 
-def both_sides(change: Difference) -> list[str]:
-    """The old and the new value, with as many digits as it takes to tell them apart."""
-    for digits in (4, 8, 17):
-        sides = [
-            display.number(side, digits) if isinstance(side, float) else str(side)
-            for side in ("-" if each is None else each for each in (change.old, change.new))
-        ]
-        if sides[0] != sides[1]:
-            break
-    return sides
-
-
 def can_resume(result: RunResult) -> bool:
     unfinished = result.status != "finished" or result.verdict == "incomplete"
     return result.kind == "measured" and result.status != "running" and unfinished
@@ -63,7 +51,6 @@ _TEMPLATES.globals |= {
     "display": display,
     "drawing": drawing,
     "rows_of": rows_of,
-    "both_sides": both_sides,
     "can_resume": can_resume,
     "RULE_SETS": RULE_SETS,
     "FORMATS": list(MEDIA_TYPES),

@@ -1,5 +1,6 @@
 """How two results differ, value by value and to the last bit."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -31,14 +32,12 @@ def differences(old: RunResult, new: RunResult) -> Iterator[Difference]:
 def _entries(result: RunResult) -> dict[str, object]:
     """Everything that has numbers or a verdict, under a name that two runs share."""
     entries: dict[str, object] = {}
+    seen: Counter[str] = Counter()
 
     def add(entry: object, *names: str | None) -> None:
-        place = first = ", ".join(filter(None, names))
-        repeat = 1
-        while place in entries:
-            repeat += 1
-            place = f"{first} ({repeat})"
-        entries[place] = entry
+        place = ", ".join(filter(None, names))
+        seen[place] += 1
+        entries[place if seen[place] == 1 else f"{place} ({seen[place]})"] = entry
 
     for found in result.measurements:
         add(found, found.transmitter, f"{found.frequency_mhz:.10g} MHz", found.quantity)

@@ -10,6 +10,7 @@ from pydantic import TypeAdapter
 
 from rfbench.exposure import Assessment, Device, Verdict, assess, worst
 from rfbench.exposure.device import Identity
+from rfbench.exposure.results import Outcome
 from rfbench.inputs.bench import Bench
 from rfbench.measure.measurement import Measurement, Unmeasured
 from rfbench.measure.path import SignalPath
@@ -25,7 +26,7 @@ from rfbench.workflows.result import (
     RunResult,
 )
 from rfbench.workflows.run_files import Files, stored_bench, stored_device
-from rfbench_db import Log, Note, RunRecord
+from rfbench_db import Log, Note, RunRecord, StorageError
 from rfbench_sequences import FAILURE_NOTE
 
 # The kinds of note that a result depends on, beside the runner's failures.
@@ -113,9 +114,15 @@ def stored_result(log: Log, run: str) -> RunResult:
     """The result as it was logged; for a run that logged none, what its readings give so far."""
     record = log.run(run)
     log.require_intact(record.id)
-    if record.result is None or record.status in ("running", "interrupted"):
+    if record.result_json is None or record.status in ("running", "interrupted"):
         return conclude(log, record, Basis.of(record.files, record.options.get("rules")))
-    result: RunResult = _adapter(RunResult).validate_python(record.result)
+    try:
+        result: RunResult = _adapter(RunResult).validate_python(record.result)
+    except (ValueError, TypeError):
+        raise StorageError(
+            f"The result of run {record.id} is not in a form that this rfbench reads. "
+            f"It was stored by version {record.software_version}."
+        ) from None
     return replace(result, digest=record.digest)
 
 
@@ -170,17 +177,29 @@ def _held_back(
     assessment: Assessment, measurements: Sequence[Measurement], unmeasured: Sequence[Unmeasured]
 ) -> Assessment:
     """No rule set shows a pass for a unit that is out of tune, or is not wholly measured."""
-    verdicts = {gap.transmitter: Verdict.INCOMPLETE for gap in unmeasured}
-    verdicts |= {each.transmitter: Verdict.FAIL for each in measurements if each.failure}
+    if not measurements:
+        assessment = _no_better_than(assessment, Verdict.INCOMPLETE)
+    gaps = {gap.transmitter: Verdict.INCOMPLETE for gap in unmeasured}
+    verdicts = gaps | {each.transmitter: Verdict.FAIL for each in measurements if each.failure}
     if not verdicts:
-        return assessment if measurements else _no_better_than(assessment, Verdict.INCOMPLETE)
+        return assessment
     transmitters = tuple(
         replace(each, verdict=worst([each.verdict, verdicts[each.name]]), headroom=None)
         if each.name in verdicts
         else each
         for each in assessment.transmitters
     )
-    return _no_better_than(replace(assessment, transmitters=transmitters), worst(verdicts.values()))
+
+    def unproven(outcome: Outcome) -> Outcome:
+        gap = gaps.get(outcome.transmitter, outcome.verdict)
+        return replace(outcome, verdict=worst([outcome.verdict, gap]))
+
+    evaluations = tuple(
+        replace(each, outcomes=tuple(map(unproven, each.outcomes)))
+        for each in assessment.evaluations
+    )
+    assessment = replace(assessment, transmitters=transmitters, evaluations=evaluations)
+    return _no_better_than(assessment, worst(verdicts.values()))
 
 
 def _no_better_than(assessment: Assessment, verdict: Verdict) -> Assessment:
@@ -201,7 +220,8 @@ def _gaps(device: Device | None, outcomes: Sequence[Measurement | Unmeasured]) -
             planned_mhz[each.transmitter].add(each.frequency_mhz)
     for mode in device.transmitters if device else ():
         if not planned_mhz[mode.name]:
-            yield f"The power of {mode.name} was not measured. It is evaluated as declared."
+            instead = " It is evaluated as declared." * bool(mode.power)
+            yield f"The power of {mode.name} was not measured.{instead}"
         elif left_out := [
             f"{f:.10g}" for f in channels_of(mode) if f not in planned_mhz[mode.name]
         ]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from rfbench.exposure import Assessment
 from rfbench.measure.measurement import Measurement, Unmeasured
+from rfbench.rf import display
 from rfbench.rf.uncertainty import Contribution
 
 
@@ -56,6 +57,17 @@ class Difference:
     place: str
     old: str | float | bool | None
     new: str | float | bool | None
+
+    def as_text(self) -> list[str]:
+        """The old and the new value, with as many digits as it takes to tell them apart."""
+        for digits in (4, 8, 17):
+            sides = [
+                display.number(side, digits) if isinstance(side, float) else str(side)
+                for side in ("-" if each is None else each for each in (self.old, self.new))
+            ]
+            if sides[0] != sides[1]:
+                break
+        return sides
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,6 +1,7 @@
 """Writing a file whole, or not at all."""
 
 import os
+import secrets
 from pathlib import Path
 
 from rfbench.errors import InputError
@@ -8,16 +9,17 @@ from rfbench.errors import InputError
 
 def save(path: Path, content: bytes) -> None:
     """A write that fails leaves what was at `path` as it was."""
-    if path.is_dir() or not path.parent.is_dir():
-        raise InputError(f"{path} cannot be written. Name a file in a folder that exists.")
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: there is no folder {path.parent}.")
+    partial = path.with_name(f".{secrets.token_hex(4)}.partial")
     try:
-        with partial.open("wb") as file:
+        with partial.open("xb") as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)
     except OSError as error:
-        raise OSError(f"{path} cannot be written: {error.strerror or error}.") from None
+        advice = " Close it, if it is open elsewhere." * isinstance(error, PermissionError)
+        raise OSError(f"{path} cannot be written: {error.strerror or error}.{advice}") from None
     finally:
         partial.unlink(missing_ok=True)

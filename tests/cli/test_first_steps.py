@@ -81,3 +81,14 @@ def test_help_imports_no_heavy_library():
         "print(sorted({'numpy', 'sqlalchemy', 'pydantic', 'pyvisa', 'rich'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", probe], text=True).endswith("[]\n")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_a_console_that_is_not_utf_8_gets_the_result(lab, monkeypatch, encoding):
+    lab.device["name"] = "タグ λ"
+    lab.run()
+    monkeypatch.setenv("PYTHONIOENCODING", encoding)
+    with lab.start("show", "last", "--explain") as process:
+        shown = process.stdout.buffer.read().decode(encoding)
+    assert process.returncode == 0
+    assert "?? ?" in shown

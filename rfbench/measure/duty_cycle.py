@@ -18,6 +18,7 @@ from rfbench.measure.scan.stage import positioners_of
 from rfbench.measure.step import Families, Rig, Step, Target, kind_of, last, numbered
 from rfbench.measure.sweeps import Ranger, require_trusted, spectrum_of, trace_of
 from rfbench.measure.zero_span import (
+    CONTINUOUS_DUTY,
     bursts_in,
     duration_s,
     shortest_sweep_s,
@@ -39,6 +40,7 @@ _RADIO_OFF = "radio off"
 _RBWS_HZ = (3e6, 100e3)  # for fast edges; then for a weak, narrow signal
 _LONG_RUN_PERIODS = {"periodic": 200, "irregular": 4000}
 _REFINEMENTS = 8
+_FLICKER_DB = 6.0  # no point of a signal that never stops lies this far below its mean
 
 
 class DutyCycle(Step):
@@ -92,28 +94,29 @@ class DutyCycle(Step):
         for time_s in (shortest_s, (shortest_s * self._watch_s) ** 0.5, self._watch_s):
             flat.append(sweep_for(ranger, BURSTS, zero_span, time_s))
             if bursts_in(flat[-1]):
-                self._resolve(ranger, zero_span, flat[-1])
-                return True
+                return self._resolve(ranger, zero_span, flat[-1], target)
         if target.path(self.path).radiated and (rig.can_switch_radio or rig.attended):
             # A steady ambient inside the filter would pass for a radio that never pauses.
             ranger.sweep_like(_RADIO_OFF, flat[0], radio_on=False)
-        floor = ranger.sweep(_FLOOR, replace(zero_span, span_hz=widest_span_hz(target)))
+        floor = _sweep_floor(ranger, zero_span, target)
         if _weakest_dbm(flat) >= _floor_dbm(floor, rig.readings) + MIN_ABOVE_FLOOR_DB:
             return True
         longest = sweep_for(ranger, BURSTS, zero_span, self.max_sweep_time)
         if bursts_in(longest):
-            self._resolve(ranger, zero_span, longest)
-            return True
+            return self._resolve(ranger, zero_span, longest, target)
         return False
 
-    def _resolve(self, ranger: Ranger, zero_span: SweepSettings, reading: Reading) -> None:
-        """Find a sweep time that resolves the shortest burst and holds several periods."""
+    def _resolve(
+        self, ranger: Ranger, zero_span: SweepSettings, reading: Reading, target: Target
+    ) -> bool:
+        """Find a sweep time that resolves the shortest burst and holds several periods.
+
+        False if the bursts sink into the noise on the way.
+        """
         for _ in range(_REFINEMENTS):
             bursts, time_s = bursts_in(reading), duration_s(reading)
             if bursts and bursts.usable:
-                if long_s := self._long_run_s(bursts, time_s):
-                    sweep_for(ranger, _LONG_RUN, zero_span, long_s)
-                return
+                break
             if not bursts or not bursts.periods:
                 wanted_s = 3 * time_s
             else:
@@ -121,9 +124,16 @@ class DutyCycle(Step):
                 periods = MIN_PERIODS + (5 if bursts.resolved else 1.3)
                 wanted_s = periods * bursts.period_s
             wanted_s = min(wanted_s, self.max_sweep_time)
-            if abs(wanted_s / time_s - 1) < 0.05 and bursts:
-                return
+            if abs(wanted_s / time_s - 1) < 0.05:
+                break
             reading = sweep_for(ranger, BURSTS, zero_span, wanted_s)
+        bursts = bursts_in(reading)
+        if bursts is None:
+            floor_dbm = spectrum_of(_sweep_floor(ranger, zero_span, target)).floor_dbm
+            return _weakest_dbm([reading]) >= floor_dbm + MIN_ABOVE_FLOOR_DB
+        if bursts.usable and (long_s := self._long_run_s(bursts, duration_s(reading))):
+            sweep_for(ranger, _LONG_RUN, zero_span, long_s)
+        return True
 
     def _long_run_s(self, bursts: Bursts, resolved_in_s: float) -> float | None:
         """A few periods can mislead: they may be irregular, or one train among long pauses."""
@@ -154,6 +164,13 @@ class DutyCycle(Step):
             each for each in numbered(readings, BURSTS) if each.data["settings"]["rbw_hz"] == rbw_hz
         ]
         floor_dbm = _floor_dbm(floor, readings)
+        if seen := [bursts for bursts in map(bursts_in, sweeps) if bursts]:
+            # Gaps too short for a sweep of several periods still lower that sweep's mean.
+            duty = seen[-1].duty_of(trace_of(sweeps[-1]).values)
+            if duty < CONTINUOUS_DUTY:
+                raise Invalid("the signal comes and goes, with no timing that a sweep could hold.")
+            require_above_floor(mw_to_dbm(seen[-1].on_mw), floor_dbm, "from the trace")
+            return _duty(duty, sweeps[-1], self.path, target, floor_dbm)
         try:
             require_above_floor(_weakest_dbm(sweeps or [floor]), floor_dbm, "from the trace")
         except Invalid as silence:
@@ -161,8 +178,6 @@ class DutyCycle(Step):
                 f"If bursts come rarer than every {self.max_sweep_time:g} s, raise max_sweep_time."
             )
             raise Invalid(f"{silence} {rare}") from None
-        if any(map(bursts_in, sweeps)):
-            raise Invalid("the signal comes and goes, with no timing that a sweep could hold.")
         return _duty(1.0, last(readings, BURSTS), self.path, target, floor_dbm)
 
 
@@ -215,11 +230,19 @@ def _duty(
     return replace(found, chain=(), uncertainty_db=None)
 
 
+def _sweep_floor(ranger: Ranger, zero_span: SweepSettings, target: Target) -> Reading:
+    return ranger.sweep(_FLOOR, replace(zero_span, span_hz=widest_span_hz(target)))
+
+
 def _floor_dbm(floor: Reading, readings: Readings) -> float:
     """The noise in this sweep's RBW, or what is left with the radio off if that is more."""
     radio_off = numbered(readings, _RADIO_OFF)[-1:]
-    return max([spectrum_of(floor).floor_dbm, *(_weakest_dbm([each]) for each in radio_off)])
+    return max(
+        [spectrum_of(floor).floor_dbm, *(mean_dbm(trace_of(each).values) for each in radio_off)]
+    )
 
 
 def _weakest_dbm(sweeps: list[Reading]) -> float:
-    return min(mean_dbm(trace_of(sweep).values) for sweep in sweeps)
+    """Near the noise, gaps are too shallow to show as bursts, and the mean would hide them."""
+    traces = [trace_of(sweep).values for sweep in sweeps]
+    return min(min(mean_dbm(levels), float(levels.min()) + _FLICKER_DB) for levels in traces)

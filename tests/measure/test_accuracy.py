@@ -207,3 +207,20 @@ def test_other_bands(lab, frequency):
 def test_bursts_declared_as_continuous_are_not_read_low(lab, family, duty, period):
     lab.with_analyzer(f"sim:{family}").truth.update(duty=duty, period=period)
     assert "comes in bursts" in cause(lab.run())
+
+
+@pytest.mark.parametrize("true_dbm", [-71, -69, -68, -67.5])
+def test_gaps_in_a_weak_narrow_signal_are_not_overlooked(lab, true_dbm):
+    lab.with_analyzer().transmitter.update(power=f"{true_dbm} dBm", test_duty=None)
+    lab.truth.update(shape="cw", duty="85 %", period="2 s")
+    result = lab.run()
+    assert value(result, "duty-cycle") == pytest.approx(85, rel=0.01)
+    assert value(result, "conducted-power") == pytest.approx(true_dbm, abs=0.1)
+
+
+def test_gaps_too_short_to_time_still_give_a_duty_cycle(lab):
+    lab.with_analyzer("sim:siglent-ssa3000x").truth.update(duty="99.5 %", period="85.5 ms")
+    lab.steps = [DUTY]
+    for seed in range(4):
+        lab.simulation["seed"] = seed
+        assert value(lab.run(), "duty-cycle") == pytest.approx(99.5, rel=0.01)

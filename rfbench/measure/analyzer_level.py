@@ -105,6 +105,11 @@ def reduce_sweep(
     """The level at the analyzer's input."""
     require_trusted(reading)
     spectrum, settings = spectrum_of(reading), reading.data["settings"]
+    if (settings.get("vbw_hz") or spectrum.rbw_hz) < spectrum.rbw_hz:
+        raise Invalid(
+            f"the VBW, {settings['vbw_hz'] / 1e3:g} kHz, is narrower than the RBW, and makes a "
+            f"modulated signal read low. Use a VBW of {3 * spectrum.rbw_hz / 1e3:g} kHz or more."
+        )
     surveys = [spectrum_of(survey) for survey in surveyed]
     signal = _signal_on_channel(spectrum, surveys, target)
     if method == "peak":

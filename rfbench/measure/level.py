@@ -87,8 +87,12 @@ class LevelStep(Step):
         settings = replace(
             settings, vbw_hz=self.vbw or settings.vbw_hz, span_hz=self.span or settings.span_hz
         )
-        settings = analyzer_level.timed(settings, ranger, bursts)
-        return replace(settings, sweep_time_s=self.sweep_time or settings.sweep_time_s)
+        if self.sweep_time:
+            settings = replace(settings, sweep_time_s=self.sweep_time)
+            if bursts is None:
+                return settings
+        # Points that fall between bursts would read low, so a given time is then only the least.
+        return analyzer_level.timed(settings, ranger, bursts)
 
     def level_at_instrument(
         self, readings: Readings, path: SignalPath, target: Target, prefix: str = ""

@@ -27,6 +27,11 @@ def test_instrument_that_answers_only_the_first_of_chained_queries_is_asked_sing
     assert analyzer.sweep(SETTINGS).settings.rbw_hz == 1e6
 
 
+def test_fsw_that_does_not_estimate_its_sweep_is_still_read(attach):
+    analyzer, _ = attach(fsw({"SWE:DUR?": ""}))
+    assert analyzer.sweep(SETTINGS).levels_dbm.max() == -50
+
+
 def noiseless_siglent(sweeps):
     """Its trace follows from the centre frequency at the last start that it heard."""
     idn, trace = "Siglent Technologies,SSA3032X,1,1.2", ":TRAC:DATA? 1"

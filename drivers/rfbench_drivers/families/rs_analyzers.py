@@ -58,9 +58,13 @@ class Fsw(RsAnalyzer):
     """It estimates a sweep's whole duration, which processing can make far longer."""
 
     _duration_s = 0.0
+    _gives_duration = True
 
     def read_back(self, asked: SweepSettings) -> SweepSettings:
-        self._duration_s = self.link.query_number("SWE:DUR?")
+        if self._gives_duration:  # it only lengthens a timeout, so a reading need not fail by it
+            self._gives_duration = False
+            self._duration_s = self.link.query_number("SWE:DUR?")
+            self._gives_duration = True
         return super().read_back(asked)
 
     def allowance_s(self, settings: SweepSettings) -> float:

@@ -20,6 +20,12 @@ _OTHER_CODE_PAGES = ["cp1250", "cp1251", "cp932", "gb18030", "cp949", "cp950"]
 # Western text has its accents and signs one or two at a time. Other scripts come in runs, and
 # the East Asian code pages spell ± and µ with two bytes.
 _NOT_WESTERN = re.compile(rb"[\x80-\x9f\xa1-\xff]{3}|\xa1[\xbe\xc0\xd3]|\x81\x7d|\xa6\xcc")
+# ASCII, and the two-byte codes of each one's signs and common letters. ± tells the first two apart.
+_EVERYDAY_TEXT = {
+    "cp949": re.compile(rb"(?:[\0-\x7f]|(?!\xa1\xc0)[\xa1-\xa2\xa5\xa7\xb0-\xc8][\xa1-\xfe])*+"),
+    "gb18030": re.compile(rb"(?:[\0-\x7f]|[\xa1-\xa3\xa6\xb0-\xd7][\xa1-\xfe])*+"),
+    "cp932": re.compile(rb"(?:[\0-\x7f]|[\x81-\x83\x88-\x9f][\x40-\x7e\x80-\xfc])*+"),
+}
 
 
 def read_bytes(path: Path, max_bytes: int = MAX_FILE_BYTES) -> bytes:
@@ -70,11 +76,9 @@ def _encoding_of(content: bytes) -> str:
 def _code_page_of(content: bytes) -> str:
     if not _NOT_WESTERN.search(content):
         return "cp1252"
-    for code_page in ("gb18030", "cp949", "cp932", "cp950"):
-        # Each spells ± differently, and a lab's table is far likelier to hold that than a ÷.
-        if "±".encode(code_page) in content and "\ufffd" not in content.decode(
-            code_page, "replace"
-        ):
+    # charset-normalizer needs more text than a few names to tell these three apart.
+    for code_page, everyday in _EVERYDAY_TEXT.items():
+        if everyday.fullmatch(content):
             return code_page
     from charset_normalizer import from_bytes
 

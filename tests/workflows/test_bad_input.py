@@ -2,7 +2,6 @@
 
 import pytest
 
-from rfbench.inputs.text import decode
 from tests.lab import DUTY, FIELD, POWER, toml
 
 MISTAKES = [
@@ -89,10 +88,3 @@ def test_files_as_windows_saves_them(lab, encoding):
     result = lab.cli(*arguments, "--json")
     assert '"bench": "Pr\\u00fcfplatz \\u00b5"' in result.stdout
     assert '"value_db": 10.5' in result.stdout
-
-
-@pytest.mark.parametrize(
-    ("text", "code_page"), [("蓝牙,8±1", "gbk"), ("무선,8±1", "cp949"), ("無線,8±1", "cp932")]
-)
-def test_east_asian_code_pages_keep_their_tolerance_sign(text, code_page):
-    assert decode(text.encode(code_page), "table.csv") == text

@@ -27,6 +27,7 @@ _NARROWEST_SIGNAL_HZ = 100e3  # a carrier is treated as this wide, so that it ma
 _MAX_INTEGRATING_RBW_HZ = 1e6
 FREQUENCY_TOLERANCE = 300e-6  # what a SAW resonator holds
 _SURVEYS = 7
+_PEAK_SCATTER_DB = 0.5
 
 
 @dataclass(frozen=True)
@@ -126,6 +127,9 @@ def reduce_sweep(
     else:
         bandwidth_hz, band_hz = signal.bandwidth_hz, signal.integration_band_hz
         start = Term("power integrated over the band", spectrum.power_dbm(*band_hz))
+        # Only a trace that is narrower than its own filter adds up to less than its peak.
+        if spectrum.peak_dbm > start.value_db + _PEAK_SCATTER_DB:
+            start = Term("peak of the trace, above its integral", spectrum.peak_dbm)
         floor_dbm = spectrum.noise_dbm(signal.shown_width_hz)
     require_above_floor(start.value_db, floor_dbm, "from the trace")
     if not spectrum.holds(signal):

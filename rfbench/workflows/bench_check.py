@@ -1,7 +1,6 @@
 """Is the bench fit to measure? Each instrument is asked, and nothing moves or transmits."""
 
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Literal
 
@@ -11,7 +10,7 @@ from rfbench.workflows.attendance import Attendance
 from rfbench.workflows.conclusion import path_record
 from rfbench.workflows.connected_bench import ConnectedBench, connect
 from rfbench.workflows.instruments import record_of
-from rfbench.workflows.preflight import today
+from rfbench.workflows.preflight import overdue
 from rfbench.workflows.radio import check_commands
 from rfbench.workflows.result import InstrumentRecord, PathRecord
 from rfbench.workflows.run import RunOptions, read_setup
@@ -47,7 +46,7 @@ def check_bench(bench_file: Path, options: RunOptions) -> BenchCheck:
         simulated=any(check.found and check.found.simulated for check in checks),
         instruments=checks,
         paths=tuple(path_record(path, bench) for path in bench.paths.values()),
-        problems=(*_overdue_tables(bench), *_radio_problems(bench, setup.folder)),
+        problems=(*overdue(bench.corrections_due), *_radio_problems(bench, setup.folder)),
     )
 
 
@@ -61,15 +60,10 @@ def _check(name: str, connected: ConnectedBench) -> InstrumentCheck:
         remarks = (*instrument.exercise(), *instrument.notes)
     except InstrumentError as fault:
         return InstrumentCheck(name, keys.resource, due, "fault", found, (str(fault),))
-    overdue = (keys.calibration_due or date.max) < today()
-    return InstrumentCheck(name, keys.resource, due, "overdue" if overdue else "ok", found, remarks)
-
-
-def _overdue_tables(bench: Bench) -> list[str]:
-    due = bench.corrections_due
-    return [
-        f"The calibration of {name} was due on {due[name]}." for name in due if due[name] < today()
-    ]
+    is_overdue = overdue({name: keys.calibration_due})
+    return InstrumentCheck(
+        name, keys.resource, due, "overdue" if is_overdue else "ok", found, remarks
+    )
 
 
 def _radio_problems(bench: Bench, folder: Path) -> list[str]:

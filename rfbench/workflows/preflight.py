@@ -1,7 +1,7 @@
 """What must hold before an instrument is touched, or RF is switched on."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import UTC, date, datetime
 
 from rfbench.errors import InputError
@@ -32,7 +32,8 @@ def instruments_of(plan: Sequence[Planned]) -> list[str]:
 
 def overrides_for(plan: Sequence[Planned], bench: Bench, reason: str | None) -> list[Override]:
     """Raises NeedsOverride where something stands against the run and no `reason` is given."""
-    causes = list(dict.fromkeys([*_overdue(plan, bench), *_too_strong(plan, bench)]))
+    due = {name: bench.instruments[name].calibration_due for name in instruments_of(plan)}
+    causes = [*overdue(due), *overdue_tables(plan, bench), *_too_strong(plan, bench)]
     if causes and not (reason and reason.strip()):
         raise NeedsOverride(bench.file_name, " ".join(causes[:3]))
     return [Override(cause, str(reason)) for cause in causes]
@@ -58,14 +59,16 @@ def refuse_needing_a_person(plan: Sequence[Planned], bench: Bench, *, real_radio
         raise InputError(f"This run cannot go unattended: somebody has to {needs[0]}.")
 
 
-def _overdue(plan: Sequence[Planned], bench: Bench) -> Iterator[str]:
-    due = {f'"{name}"': bench.instruments[name].calibration_due for name in instruments_of(plan)}
-    # A step that measures a path's loss uses none of its tables.
-    for name in {name for each in plan if each.channel for name in each.step.path_names}:
-        due |= {c.name: bench.corrections_due.get(c.name) for c in bench.paths[name].corrections}
-    for name, day in sorted(due.items()):
-        if day and day < today():
-            yield f"The calibration of {name} was due on {day}."
+def overdue_tables(plan: Sequence[Planned], bench: Bench) -> list[str]:
+    # A step that measures a path's loss has no channel, and uses none of the path's tables.
+    paths = {name for each in plan if each.channel for name in each.step.path_names}
+    used = {correction.name for name in paths for correction in bench.paths[name].corrections}
+    return overdue({name: bench.corrections_due.get(name) for name in used})
+
+
+def overdue(due: Mapping[str, date | None]) -> list[str]:
+    passed = sorted((name, day) for name, day in due.items() if day and day < today())
+    return [f'The calibration of "{name}" was due on {day}.' for name, day in passed]
 
 
 def _too_strong(plan: Sequence[Planned], bench: Bench) -> Iterator[str]:

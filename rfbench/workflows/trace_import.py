@@ -20,6 +20,7 @@ from rfbench.measure.steps import IMPORTED_STEPS
 from rfbench.rf.quantities import FREQUENCY_HZ, FREQUENCY_MHZ, parse
 from rfbench.workflows.conclusion import WARNING_NOTE, Basis, conclude
 from rfbench.workflows.plan import Planned, aim, channels_of
+from rfbench.workflows.preflight import overdue_tables
 from rfbench.workflows.result import InstrumentRecord, RunResult
 from rfbench.workflows.run import RunOptions, new_run, read_setup
 from rfbench_db import InputFile, Log, Trace
@@ -66,6 +67,8 @@ def import_traces(
         files += (InputFile("trace", path.name, content),)
         instruments[file.model, file.serial] = _instrument(file)
         remarks += [f"{path.name}: {note}" for note in file.notes]
+    # The traces may be older than the date, so this cannot stop an import.
+    remarks += overdue_tables(plan, setup.bench)
     names = ", ".join(path.name for path in trace_files)
     new = new_run(
         "imported", f"Imported: {names}", setup, list(instruments.values()), files, options, plan
@@ -110,6 +113,7 @@ def _raw(trace: FileTrace, given: TraceOptions) -> Raw:
     data = {
         "settings": {
             "rbw_hz": rbw_hz,
+            "vbw_hz": trace.vbw_hz,
             "detector": trace.detector or given.detector,
             "trace_mode": trace.trace_mode,
         },

@@ -87,10 +87,10 @@ def broken(lab):
         yield lab.cli_run("--json", typed="\n" * 9)
 
 
-def serve_again(lab, family):
+def serve_again(lab, family, name="rx"):
     world = SimulatedBench([Mode("Tx", 0.4)])
-    lab.instrument["resource"] = world.add("rx", family)
-    world.connect("rx", ConductedFeed(lambda hz: 10.0))
+    lab.instrument["resource"] = world.add(name, family)  # the serial number follows the name
+    world.connect(name, ConductedFeed(lambda hz: 10.0))
     world.radio.key("Tx", 2440e6)
     return world
 
@@ -115,8 +115,9 @@ def test_resume_measures_only_what_is_missing(lab, broken):
     assert "is finished" in resume(lab).stderr
 
 
-def test_resume_refuses_another_instrument(lab, broken):
-    with serve_again(lab, "keysight-n1911a"):
+@pytest.mark.parametrize("other", [("keysight-n1911a", "rx"), ("keysight-n1913a", "spare")])
+def test_resume_refuses_another_instrument(lab, broken, other):
+    with serve_again(lab, *other):
         refused = resume(lab)
     assert refused.exit_code == 3
     assert "the run began with N1913A" in refused.stderr

@@ -1,7 +1,8 @@
 import json
+import math
 import socket
 import sys
-from datetime import date
+from datetime import date, datetime, timedelta
 from xml.etree import ElementTree
 
 import pytest
@@ -10,7 +11,7 @@ from rfbench import InputError
 from rfbench.workflows.attendance import Asked, Attendance
 from rfbench.workflows.run import RunOptions, prepare, run
 from rfbench_simulators import ConductedFeed, Mode, SimulatedBench
-from tests.lab import FIELD, POWER, RADIATED, THREE_CHANNELS, cause, value, values, warnings
+from tests.lab import DUTY, FIELD, POWER, RADIATED, THREE_CHANNELS, cause, value, values, warnings
 
 PROMPT = {"do": "prompt", "text": "Set {transmitter} to {frequency_mhz} {other}."}
 
@@ -179,8 +180,11 @@ def test_run_is_stopped_unless_overridden_with_a_reason(lab, overdue):
     assert "Checked against meter 2" in lab.cli("show", "last").stdout
 
 
-def test_a_date_to_come_and_a_level_within_max_input_stop_nothing(lab):
-    lab.instrument.update(calibration_due=date(2999, 1, 1), max_input="-9 dBm")
+def test_the_due_date_itself_and_a_level_at_max_input_stop_nothing(lab):
+    lab.instrument.update(
+        calibration_due=(datetime.now().astimezone() + timedelta(minutes=2)).date(),
+        max_input="-9 dBm",
+    )
     assert lab.run().overrides == ()
 
 
@@ -277,3 +281,36 @@ def test_path_loss_writes_a_table_that_a_bench_file_can_use(lab):
     assert losses_db == pytest.approx([10.5, 11.5, 12.5], abs=0.1)
     lab.path["losses"], lab.steps = ["simulated-new.csv"], [POWER]
     assert lab.run().measurements[0].chain[1].value_db == pytest.approx(11.94, abs=0.1)
+
+
+def test_path_loss_above_the_generators_limit_is_refused(lab):
+    lab.bench["instruments"]["source"] = {"resource": "sim:rs-smb", "level_limit": "-3 dBm"}
+    lab.path["generator"] = "source"
+    lab.steps = [{"do": "path-loss", "path": "conducted", "frequency": "1 GHz", "output": "a.csv"}]
+    with pytest.raises(InputError, match="above the level_limit"):
+        lab.run()
+
+
+def test_of_two_duty_cycles_the_one_that_raises_the_power_is_used(lab):
+    lab.with_analyzer().steps = [DUTY, DUTY, POWER]
+    lab.truth.update(duty="30 %", period="20 ms", irregular=True)
+    result = lab.run()
+    lower, higher = sorted(values(result, "duty-cycle"))
+    assert lower < higher
+    assert result.measurements[-1].chain[-1].value_db == pytest.approx(
+        -10 * math.log10(lower / 100)
+    )
+
+
+def test_a_repeat_that_breaks_off_does_not_bring_the_old_reading_back(lab):
+    def break_off(event):
+        if event.kind == "step-finished":
+            attendance.control.repeat("1 conducted-power")
+            finished.append(event)
+        elif event.kind == "reading" and finished:
+            attendance.control.stop()
+
+    finished, attendance = [], Attendance(listener=break_off)
+    with pytest.raises(KeyboardInterrupt):
+        run(prepare(*lab.with_analyzer().save(), RunOptions(), attended=False), lab.db, attendance)
+    assert json.loads(lab.cli("show", "last", "--json").stdout)["measurements"] == []

@@ -100,3 +100,19 @@ def test_what_a_plain_table_leaves_open_is_asked_for(lab):
 def test_a_detector_that_understates_power_is_refused(lab):
     assert "understates power" in imported(lab, export(lab, carrier(-9.5), detector="MINPEAK"))
     assert not lab.db.exists()
+
+
+def test_a_vbw_below_the_rbw_is_invalid(lab):
+    result = imported(lab, export(lab, carrier(-9.5), extra=["VBW;10000;Hz"]))
+    assert "VBW" in result["unmeasured"][0]["cause"]
+
+
+def test_channel_power_is_never_far_below_the_peak(lab):
+    spike = np.where(np.arange(801) == 400, -9.5, FLOOR_DB)
+    result = imported(lab, export(lab, spike, detector="RMS"), "--method", "channel-power")
+    assert first_value(result) == pytest.approx(0.5)
+
+
+def test_an_overdue_table_warns(lab):
+    lab.path["losses"] = [{"value": "10 dB", "calibration_due": "2020-01-31"}]
+    assert "was due on 2020-01-31" in imported(lab, export(lab, carrier(-9.5)))["warnings"][0]

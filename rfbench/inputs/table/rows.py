@@ -17,6 +17,8 @@ from rfbench.inputs.table.power import Power, apply_powers, leading_power, read_
 # "2.4 GHz" under "Band" is a name, and the worst case may lie anywhere in what it names.
 _NAMED_BANDS_MHZ = {2400: (2400, 2483.5), 5000: (5150, 5895), 6000: (5925, 7125)}
 
+_TEST_SITE_MM = 1000  # the shortest usual distance for a field strength
+
 
 @dataclass(frozen=True)
 class Row:
@@ -142,6 +144,15 @@ def _distance_mm(record: Record) -> float:
         record.source.notes.add(f"The separation is {entry.column}; --distance gives another")
     if entry is None:
         raise record.error("no distance from the body is given. Give --distance, such as 20cm.")
+    is_a_guess = (
+        entry.cell.place and not entry.column.chosen and entry.figure.value >= _TEST_SITE_MM
+    )
+    if is_a_guess and entry.figure.value == _field_distance_mm(record):
+        raise record.error(
+            f"{entry.column} may be where the field was measured, not the distance from the body. "
+            f'Give --column "field-distance={entry.column.handle}" and --distance, or '
+            f'--column "distance={entry.column.handle}".'
+        )
     return entry.figure.value
 
 

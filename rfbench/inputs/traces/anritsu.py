@@ -69,10 +69,12 @@ def _trace(
     points = [_as_point(source, row) for row in rows if row.text.startswith("P_")]
     trace = read_trace(source, points, Column(1), y)
     rbw_mhz = settings.number("zero_span_rbw" if trace.x_unit == "s" else "rbw")
+    vbw_mhz = settings.number("zero_span_vbw" if trace.x_unit == "s" else "vbw")
     center_mhz = settings.number("center_freq")
     return replace(
         trace,
         rbw_hz=rbw_mhz and rbw_mhz * 1e6,
+        vbw_hz=vbw_mhz and vbw_mhz * 1e6,
         detector=_DETECTORS.get(settings.count("detection")),
         center_hz=center_mhz and center_mhz * 1e6,
         # Anritsu's offset is an external gain: a 30 dB attenuator is entered as -30.

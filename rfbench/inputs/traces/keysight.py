@@ -31,6 +31,7 @@ def read_x_series(source: Source) -> TraceFile:
             trace = replace(
                 read_trace(source, block.rows, x, y),
                 rbw_hz=settings.number("rbw"),
+                vbw_hz=settings.number("vbw"),
                 detector=detector_named(settings.text("detector", index=index)),
                 trace_mode=trace_mode_named(settings.text("trace type", index=index)),
                 center_hz=settings.center_hz(),
@@ -65,6 +66,7 @@ def read_esa(source: Source) -> TraceFile:
             replace(
                 read_trace(source, block.rows, x, y),
                 rbw_hz=settings.number("resolution bandwidth"),
+                vbw_hz=settings.number("video bandwidth"),
                 center_hz=settings.center_hz(),
                 announced_points=settings.count("num points"),
             )
@@ -97,6 +99,7 @@ def read_n9340(source: Source) -> TraceFile:
             replace(
                 read_trace(source, block.rows, x, Column(index, unit, heading.partition("(")[0])),
                 rbw_hz=settings.number("rbw"),
+                vbw_hz=settings.number("vbw"),
                 trace_mode=trace_mode_named(heading),
                 center_hz=settings.center_hz(),
                 offset_db=settings.number("ref offset") or 0.0,

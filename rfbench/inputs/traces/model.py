@@ -26,6 +26,7 @@ class FileTrace:
     y_unit: str | None
     column: int = 2  # its place in the file's rows, from 1
     rbw_hz: float | None = None
+    vbw_hz: float | None = None
     detector: Detector | None = None
     trace_mode: TraceMode | None = None
     center_hz: float | None = None

@@ -34,6 +34,7 @@ def read_ascii(source: Source) -> TraceFile:
             replace(
                 read_trace(source, block.rows, x, y),
                 rbw_hz=min(rbws_hz, default=None),
+                vbw_hz=settings.number("vbw"),
                 detector=detector_named(settings.text("detector")),
                 trace_mode=trace_mode_named(settings.text("trace mode")),
                 center_hz=settings.center_hz(),
@@ -88,6 +89,7 @@ def _handheld_traces(source: Source, block: Block) -> list[FileTrace]:
         replace(
             read_trace(source, block.rows, Column(0, headings[0][1]), y),
             rbw_hz=settings.number("rbw"),
+            vbw_hz=settings.number("vbw"),
             detector=detector_named(settings.text("trace detector")),
             trace_mode=trace_mode_named(settings.text("trace mode")),
             center_hz=center_hz,

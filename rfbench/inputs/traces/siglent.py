@@ -31,6 +31,7 @@ def read(source: Source) -> TraceFile:
             replace(
                 read_trace(source, block.rows, x, y),
                 rbw_hz=settings.number("rbw"),
+                vbw_hz=settings.number("vbw"),
                 detector=detector_named(settings.text("trace detector", "detector")),
                 trace_mode=trace_mode_named(settings.text("trace type")),
                 center_hz=settings.center_hz(),

@@ -84,3 +84,13 @@ def test_total_of_the_antennas_of_a_mode_is_evaluated():
 
 def test_of_a_range_of_losses_the_least_is_taken():
     assert transmitter({"Cable loss (dB)": "1~3"}).loss_db == pytest.approx(1)
+
+
+def test_distance_of_the_test_site_is_not_taken_for_the_distance_from_the_body():
+    text = "Mode,Frequency (MHz),Field (dBuV/m),Test distance (m),Gain (dBi)\nA,2440,110,3,0\n"
+    with pytest.raises(InputError, match="may be where the field was measured"):
+        read(text, field_distance="3m")
+    (mode,) = read(
+        text, column=("field-distance=Test distance (m)",), distance="5mm"
+    ).device.transmitters
+    assert (mode.distance_mm, mode.power.field_distance_mm) == (5, 3000)

@@ -3,10 +3,12 @@
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 
-from sqlalchemy import Connection, Engine, Executable
+from sqlalchemy import Connection, Dialect, Engine, Executable, UpdateBase
+from sqlalchemy.engine.interfaces import DBAPICursor
 from sqlalchemy.exc import DBAPIError
 
 from rfbench_db.errors import OutageError, StorageError
@@ -44,6 +46,26 @@ class Database(ABC):
     def writing(self) -> AbstractContextManager[Connection]:
         """A transaction that is on disk when the block ends, or else leaves nothing."""
         return self._transaction(self.begin_writing)
+
+    @contextmanager
+    def appending(self) -> Iterator[DBAPICursor]:
+        """Like `writing`, on the driver's own cursor: SQLAlchemy's costs as much as the fsync."""
+        with self.plain_errors(), closing(self.engine.raw_connection()) as connection:
+            try:
+                cursor = connection.cursor()
+                if self.begin_writing:
+                    cursor.execute(self.begin_writing)
+                yield cursor
+                connection.commit()
+            except BaseException:
+                connection.invalidate()  # closing it rolls back, whatever state it is in
+                raise
+
+    def execute(self, cursor: DBAPICursor, statement: UpdateBase, values: Row) -> int:
+        """Run an insert or an update on such a cursor. Returns how many rows it changed."""
+        sql, order = _compiled(statement, tuple(values), self.engine.dialect)
+        cursor.execute(sql, [values[name] for name in order] if order else values)
+        return cursor.rowcount
 
     @contextmanager
     def _transaction(self, begin: str | None) -> Iterator[Connection]:
@@ -101,6 +123,15 @@ class Database(ABC):
     @abstractmethod
     def damage(self, connection: Connection) -> list[str]:
         """What the engine's own check of its storage finds."""
+
+
+@lru_cache(maxsize=32)
+def _compiled(
+    statement: UpdateBase, keys: tuple[str, ...], dialect: Dialect
+) -> tuple[str, list[str] | None]:
+    """The SQL, and the order of its parameters where the driver takes them by position."""
+    compiled = dialect.statement_compiler(dialect, statement, column_keys=keys)
+    return compiled.string, compiled.positiontup
 
 
 def driver_error_of(error: BaseException) -> BaseException:

@@ -9,7 +9,7 @@ from datetime import UTC, datetime
 from typing import Any, Literal, Self
 
 from sqlalchemy import Connection, Table, bindparam, select
-from sqlalchemy.exc import IntegrityError
+from sqlalchemy.engine.interfaces import DBAPICursor
 
 from rfbench_db import rows, schema
 from rfbench_db.database import Claim, Database
@@ -99,13 +99,14 @@ class RunWriter:
         with self._turn:
             if not self._claim:
                 raise RequestError(f"Run {self.id} has ended, and takes no more records.")
-            with self._database.writing() as connection:
-                if self._head_in_doubt:
+            if self._head_in_doubt:
+                with self._database.writing() as connection:
                     head = locked_head(connection, self.id)
-                    self._length, self._digest = head["length"], head["digest"]
-                self._head_in_doubt = True  # Ctrl-C may land just before or just after the commit
-                row = _link(self.id, (self._length, self._digest), table, fields)
-                _store(connection, table, row, self._claim)
+                self._length, self._digest = head["length"], head["digest"]
+            self._head_in_doubt = True  # Ctrl-C may land just before or just after the commit
+            row = _link(self.id, (self._length, self._digest), table, fields)
+            with self._database.appending() as cursor:
+                _store(self._database, cursor, table, row, self._claim)
             self._length, self._digest = row["number"], row["digest"]
             self._head_in_doubt = False
             return row
@@ -139,7 +140,7 @@ def reopen(database: Database, run_id: str) -> RunWriter:
             take_over(database, connection, head, claim.number)
             change = _status_change("running", INCOMPLETE, None)
             row = _link(run_id, (head["length"], head["digest"]), schema.status_changes, change)
-            _store(connection, schema.status_changes, row, claim)
+            _store(database, connection.connection.cursor(), schema.status_changes, row, claim)
         on_failure.pop_all()
     return RunWriter(database, run_id, claim, (row["number"], row["digest"]))
 
@@ -205,16 +206,18 @@ def _link(
     return row | {"digest": rows.digest(previous, table, row)}
 
 
-def _store(connection: Connection, table: Table, row: dict[str, Any], claim: Claim) -> None:
+def _store(
+    database: Database, cursor: DBAPICursor, table: Table, row: dict[str, Any], claim: Claim
+) -> None:
     run_id = row["run_id"]
     head = {"run": run_id, "owner": claim.number, "length": row["number"], "digest": row["digest"]}
     if table is schema.status_changes:
         head |= listed_as(row) | {"claim": claim.number if row["status"] == "running" else None}
-    if connection.execute(_MOVE_HEAD, head).rowcount != 1:
+    if database.execute(cursor, _MOVE_HEAD, head) != 1:
         raise StorageError(f"Run {run_id} was ended or resumed elsewhere, so it stops here.")
     try:
-        connection.execute(_INSERT[table], row)
-    except IntegrityError:
+        database.execute(cursor, _INSERT[table], row)
+    except database.engine.dialect.loaded_dbapi.IntegrityError:
         if table is not schema.readings:
             raise
         raise RequestError(

@@ -110,17 +110,17 @@ def test_a_writer_that_lost_its_lock_is_shut_out_by_a_resume(log):
 
 
 def test_ctrl_c_just_after_a_commit_keeps_the_chain_whole(log, monkeypatch):
-    writing = log._database.writing
+    appending = log._database.appending
 
     @contextmanager
     def interrupted():
         monkeypatch.undo()
-        with writing() as connection:
-            yield connection
+        with appending() as cursor:
+            yield cursor
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt), log.start(RUN) as run:
-        monkeypatch.setattr(log._database, "writing", interrupted)
+        monkeypatch.setattr(log._database, "appending", interrupted)
         run.append("a", 1, "p", {})
     assert len(list(log.readings(run.id))) == 1
     assert log.run(run.id).ended_at is not None

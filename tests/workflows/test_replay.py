@@ -1,8 +1,10 @@
 import csv
 import io
 import json
+import shutil
 import sqlite3
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -99,3 +101,18 @@ def test_export_keeps_numbers_as_numbers_and_names_as_text(lab):
     assert [row["method"] for row in rows] == ["average", "1mw", "sar-exemption"]
     exported = json.loads((lab.folder / "run.json").read_text())
     assert exported == json.loads(lab.cli("show", "last", "--json").stdout)
+
+
+def test_a_log_of_the_first_format_opens_whole_and_replays(lab):
+    """It holds a run of a simulated 0.4 dBm at 40 % duty, and a saved replay of it under ised-6."""
+    shutil.copy(Path(__file__).with_name("first_format.db"), lab.db)
+    assert lab.cli("verify").exit_code == 0
+    for listed, rules in zip(
+        json.loads(lab.cli("runs", "--json").stdout), ["ised-6", "fcc"], strict=True
+    ):
+        shown = json.loads(lab.cli("show", listed["run"], "--json").stdout)
+        stored = [each["value"] for each in shown["measurements"]]
+        assert stored[:3] == pytest.approx([40, 0.4, 95.63], abs=0.2)
+        replayed = rfbench.replay(listed["run"], db=lab.db)
+        assert [each.value for each in replayed.measurements] == pytest.approx(stored, abs=1e-9)
+        assert (replayed.evaluations[0].rules, replayed.verdict) == (rules, "pass")

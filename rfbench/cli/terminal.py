@@ -52,9 +52,16 @@ class Terminal:
     def ask(self, question: str) -> str:
         self.close()
         self._console.print(f"\n{question}: ", style="bold", end="")
-        answer = sys.stdin.readline() if sys.stdin else ""
+        answer = ""
+        try:
+            answer = sys.stdin.readline() if sys.stdin else ""
+        finally:
+            if not answer:
+                self._console.print()  # Enter would have ended the line
         if not answer:
             raise NoOperator(f'"{question}".')
+        if self._has_bar:
+            self._progress.start()
         return answer
 
     def close(self) -> None:
@@ -88,10 +95,10 @@ class Terminal:
                 description=data["title"],
                 left=left,
             )
-        elif event.kind == "step-finished":
+        if event.kind == "step-finished":
             found = data.get("measurements", ())
             value = f" {found[0]['value']:.2f} {found[0]['unit']}" if len(found) == 1 else ""
             outcome = " invalid" if data["problem"] else value
-            click.echo(
-                f"[{data['done']}/{data['total']}] {data['title']}{outcome} ({left} left)", err=True
+            self._console.print(
+                f"[{data['done']}/{data['total']}] {data['title']}{outcome} ({left} left)"
             )

@@ -21,6 +21,7 @@ from rfbench_sequences import Readings
 Hertz = Annotated[float, quantity(FREQUENCY_HZ)]
 
 READING_S = 5.0
+RADIO_OFF = "radio off"
 _AMPLE_RBW = 1.5  # times the signal's bandwidth: a Gaussian filter then loses under 0.2 dB
 
 
@@ -67,7 +68,10 @@ class LevelStep(Step):
                 f'{capabilities.max_rbw_hz / 1e6:g} MHz. Write method = "channel-power", no rbw.'
             )
 
-    def take_level(self, rig: Rig, path: SignalPath, target: Target, prefix: str = "") -> None:
+    def take_level(
+        self, rig: Rig, path: SignalPath, target: Target, prefix: str = "", *, ambient: bool = False
+    ) -> None:
+        """With `ambient`, an analyzer first takes the final sweep with the radio off."""
         if rig.kind(path.instrument) == "meter":
             meter_level.take_average(rig, prefix + POWER, path, target)
             return
@@ -75,7 +79,10 @@ class LevelStep(Step):
         found = analyzer_level.find_signal(ranger, target, rig.bursts)
         if rig.bursts is None and target.transmitter.test_duty == 1:
             watch_for_gaps(ranger, target)
-        ranger.sweep(POWER, self.final_settings(found, ranger, rig.bursts))
+        settings = self.final_settings(found, ranger, rig.bursts)
+        if ambient:
+            ranger.sweep(RADIO_OFF, settings, radio_on=False)
+        ranger.sweep(POWER, settings)
 
     def final_settings(
         self, found: Found, ranger: Ranger, bursts: BurstTiming | None

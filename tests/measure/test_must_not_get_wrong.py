@@ -6,7 +6,7 @@ import pytest
 
 from rfbench import InputError
 from rfbench.workflows.simulation import Simulation
-from tests.lab import ANALYZER, DUTY, METER, POWER, cause, value, warnings
+from tests.lab import ANALYZER, DUTY, FIELD, METER, POWER, cause, value, warnings
 
 either_instrument = pytest.mark.parametrize("resource", [METER, ANALYZER])
 
@@ -39,6 +39,19 @@ class TestSilenceIsNotAPass:
     def test_radio_on_another_channel_is_invalid(self, lab, bandwidth, off_by):
         lab.with_analyzer().truth.update(bandwidth=bandwidth, frequency_error=off_by)
         assert "this channel" in cause(lab.run())
+
+    @pytest.mark.parametrize("method", ["channel-power", "peak"])
+    def test_an_ambient_cannot_stand_in_for_a_silent_radio(self, lab, method):
+        lab.with_antenna().steps = [FIELD | {"method": method}]
+        lab.truth["silent"] = True
+        lab.simulation["ambients"] = [{"frequency": "2440 MHz", "field": "93 dBuV/m"}]
+        assert "ambient" in cause(lab.run())
+
+    def test_an_ambient_20_db_down_spoils_nothing(self, lab):
+        lab.with_antenna().simulation["ambients"] = [
+            {"frequency": "2440 MHz", "field": "75 dBuV/m"}
+        ]
+        assert value(lab.run(), "eirp") == pytest.approx(0, abs=0.2)
 
     def test_a_drifting_carrier_is_still_on_its_channel(self, lab):
         lab.with_analyzer().transmitter.update(frequency="433.92 MHz", channels=None)

@@ -1,12 +1,14 @@
 import signal
+import sqlite3
 import sys
+from contextlib import closing
 
 import pytest
 
 from rfbench.workflows.attendance import Attendance
 from rfbench.workflows.run import RunOptions, prepare, run
-from rfbench_db import Log
-from tests.lab import POWER
+from rfbench_db import Log, StorageError
+from tests.lab import POWER, THREE_CHANNELS
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 
@@ -73,3 +75,19 @@ def test_a_second_run_cannot_drive_the_same_bench(lab):
     assert refusals[0].exit_code == 3
     assert "in use by another run" in refusals[0].stderr
     assert lab.run().verdict == "pass"
+
+
+def test_a_locked_log_stops_the_run_safely_and_it_can_be_resumed(lab, monkeypatch):
+    monkeypatch.setattr("rfbench_db.database.LOCK_TIMEOUT_S", 0.1)
+    lab.with_radio_tool().transmitter["channels"] = THREE_CHANNELS
+
+    def lock(event):
+        if event.kind == "step-finished":
+            other.execute("BEGIN IMMEDIATE")
+
+    lab.run()
+    with closing(sqlite3.connect(lab.db)) as other, pytest.raises(StorageError, match="locked"):
+        run_with(lab, Attendance(listener=lock))
+    assert (lab.radio_log()[-1], last_run(lab)) == ("off", ("interrupted", "incomplete"))
+    assert lab.cli("resume", "last", "--bench", lab.folder / "bench.toml").exit_code == 0
+    assert len(lab.readings()) == 3

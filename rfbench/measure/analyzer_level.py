@@ -115,8 +115,7 @@ def reduce_sweep(
     signal = _signal_on_channel(spectrum, surveys, target)
     if method == "peak":
         # Seen through a wide filter, every signal has the filter's shape.
-        resolved = surveys[-1].signal() if surveys else signal
-        bandwidth_hz = (resolved or signal).bandwidth_hz
+        bandwidth_hz = bandwidth_in(surveys[-1] if surveys else spectrum, target)
         if spectrum.rbw_hz < bandwidth_hz:
             raise Invalid(
                 f"the RBW, {spectrum.rbw_hz / 1e6:g} MHz, is narrower than the signal, "
@@ -147,6 +146,14 @@ def reduce_sweep(
         bandwidth_mhz=bandwidth_hz / 1e6,
         measured_band_mhz=band_hz and (band_hz[0] / 1e6, band_hz[1] / 1e6),
     )
+
+
+def bandwidth_in(spectrum: Spectrum, target: Target) -> float:
+    """The signal's, as the trace shows it; as declared, where the points are too far apart."""
+    if target.declared_bandwidth_hz and spectrum.spacing_hz > spectrum.rbw_hz:
+        return target.declared_bandwidth_hz
+    signal = spectrum.signal()
+    return signal.bandwidth_hz if signal else spectrum.rbw_hz
 
 
 def _signal_on_channel(spectrum: Spectrum, surveys: list[Spectrum], target: Target) -> Signal:

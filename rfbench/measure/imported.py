@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import ClassVar
 
-from rfbench.measure.analyzer_level import Method, reduce_sweep
+from rfbench.measure.analyzer_level import Method, bandwidth_in, reduce_sweep
 from rfbench.measure.duty_cycle import DutyCycle, reduce_bursts
 from rfbench.measure.level import as_field
 from rfbench.measure.measurement import Invalid, Measurement, Term
@@ -40,10 +40,14 @@ class ImportedLevel(Step):
         if method == "peak" and (target.declared_bandwidth_hz or 0) > spectrum.rbw_hz:
             raise Invalid("the RBW is narrower than the declared bandwidth. Integrate the band.")
         level = reduce_sweep(reading, [], method, path, target)
-        if _spacing_hz(spectrum) > spectrum.rbw_hz:
+        if spectrum.spacing_hz > spectrum.rbw_hz:
             if detector not in ("peak", "rms"):
                 raise Invalid("its points are further apart than the RBW, and may miss the signal.")
-            level = level.warned("The trace's points are further apart than its RBW.")
+            if method != "peak":
+                level = level.warned(
+                    "The trace's points are further apart than its RBW, so a narrow signal reads "
+                    "far too high. If it fits in the RBW, declare its bandwidth."
+                )
         if level.basis == "average" and detector != "rms":
             level = level.warned(
                 "The trace is not known to be from an RMS or a peak detector. Another can read a "
@@ -68,7 +72,7 @@ class ImportedDutyCycle(DutyCycle):
 def _around_the_channel(reading: Reading, target: Target) -> Reading:
     """A wide scan also shows harmonics, ambients and the 0 Hz line, which are not the signal."""
     spectrum, trace = spectrum_of(reading), trace_of(reading)
-    spacing_hz = _spacing_hz(spectrum)
+    spacing_hz = spectrum.spacing_hz
     signal = spectrum.signal_near(target.frequency_hz, 2 * max(spacing_hz, spectrum.rbw_hz))
     reach_hz = max(
         2 * signal.shown_width_hz if signal else 0,
@@ -83,14 +87,8 @@ def _around_the_channel(reading: Reading, target: Target) -> Reading:
     return replace(reading, trace=Trace(trace.values[near], axis[0], axis[-1], axis))
 
 
-def _spacing_hz(spectrum: Spectrum) -> float:
-    axis = spectrum.frequencies_hz
-    return float(axis[-1] - axis[0]) / (len(axis) - 1)
-
-
 def _fitting_method(spectrum: Spectrum, target: Target) -> Method:
-    signal = spectrum.signal()
-    widest_hz = max(target.declared_bandwidth_hz or 0, signal.bandwidth_hz if signal else 0)
+    widest_hz = max(target.declared_bandwidth_hz or 0, bandwidth_in(spectrum, target))
     return "peak" if widest_hz <= spectrum.rbw_hz else "channel-power"
 
 

@@ -72,6 +72,10 @@ class Spectrum:
         return mw_to_dbm(float(self._powers_mw[:whole].reshape(-1, length).mean(axis=1).min()))
 
     @property
+    def spacing_hz(self) -> float:
+        return float(np.ptp(self.frequencies_hz)) / (len(self.frequencies_hz) - 1)
+
+    @property
     def peak_dbm(self) -> float:
         return float(self.levels_dbm.max())
 

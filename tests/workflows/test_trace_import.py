@@ -116,3 +116,11 @@ def test_channel_power_is_never_far_below_the_peak(lab):
 def test_an_overdue_table_warns(lab):
     lab.path["losses"] = [{"value": "10 dB", "calibration_due": "2020-01-31"}]
     assert "was due on 2020-01-31" in imported(lab, export(lab, carrier(-9.5)))["warnings"][0]
+
+
+def test_a_line_between_coarse_points_is_its_peak_only_by_the_declared_bandwidth(lab):
+    trace = export(lab, np.where(np.arange(801) == 400, -9.5, FLOOR_DB), rbw_hz=5e3)
+    # One point of 50 kHz, over a noise bandwidth of 1.0645 x 5 kHz.
+    assert first_value(imported(lab, trace)) == pytest.approx(0.5 + 9.73, abs=0.01)
+    lab.transmitter["bandwidth"] = "3 kHz"
+    assert first_value(imported(lab, trace)) == pytest.approx(0.5)

@@ -166,7 +166,11 @@ def _open(path: Path, access: str, timeout_s: float) -> sqlite3.Connection:
     if not uri.startswith("file:///"):  # a Windows share: SQLite wants the server in the path
         uri = uri.replace("file://", "file:////", 1)
     return sqlite3.connect(
-        f"{uri}?{access}", timeout_s, isolation_level=None, check_same_thread=False, uri=True
+        f"{uri}?{access}",
+        timeout=timeout_s,
+        isolation_level=None,
+        check_same_thread=False,
+        uri=True,
     )
 
 

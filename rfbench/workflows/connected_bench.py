@@ -61,6 +61,7 @@ class ConnectedBench:
         self.attendance = attendance
         self.simulation = simulation
         self.instruments: dict[str, Instrument] = {}
+        self.shared: set[str] = set()  # instruments that may be on any of several paths
         self.note: Callable[[str, dict[str, Any]], None] = lambda kind, data: None
         self.clock = _StoppableClock(
             WallClock() if real else simulation.world.clock, attendance.control
@@ -122,7 +123,7 @@ class ConnectedBench:
     def ready(self, path: SignalPath, channel: Channel | None, *, radio_on: bool) -> None:
         cabled = self._cabled.get(path.instrument)
         if cabled != path.name:
-            if cabled and self._real:
+            if self._real and (cabled or path.instrument in self.shared):
                 self.radio.off(channel)  # nobody should handle a live port
                 self.instruct(f'Connect "{path.instrument}" to the path "{path.name}".')
             self.simulation.connect(path)

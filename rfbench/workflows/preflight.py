@@ -10,6 +10,8 @@ from rfbench.workflows.plan import Planned
 from rfbench.workflows.result import Override
 from rfbench_drivers.connection import MANUAL
 
+Shared = Mapping[str, set[str]]
+
 
 class NeedsOverride(InputError):
     """Something stands against the run, and a reason would let it go on."""
@@ -28,6 +30,15 @@ def today() -> date:
 
 def instruments_of(plan: Sequence[Planned]) -> list[str]:
     return list({name: None for each in plan for name in each.step.instruments(each.target)})
+
+
+def shared_instruments(plan: Sequence[Planned]) -> Shared:
+    """Those that have to be moved from one path to another, with their paths."""
+    paths_on = defaultdict(set)
+    for each in plan:
+        for name in each.step.path_names:
+            paths_on[each.target.path(name).instrument].add(name)
+    return {name: paths for name, paths in paths_on.items() if len(paths) > 1}
 
 
 def overrides_for(plan: Sequence[Planned], bench: Bench, reason: str | None) -> list[Override]:
@@ -51,10 +62,12 @@ def unchecked_levels(plan: Sequence[Planned], bench: Bench) -> list[str]:
     )
 
 
-def refuse_needing_a_person(plan: Sequence[Planned], bench: Bench, *, real_radio: bool) -> None:
+def refuse_needing_a_person(
+    plan: Sequence[Planned], bench: Bench, shared: Shared, *, real_radio: bool
+) -> None:
     needs = list(_manual_readings(plan, bench))
     if real_radio:
-        needs += _hands_on_the_radio(plan, bench)
+        needs += _hands_on_the_radio(plan, bench, shared)
     if needs:
         raise InputError(f"This run cannot go unattended: somebody has to {needs[0]}.")
 
@@ -92,18 +105,15 @@ def _manual_readings(plan: Sequence[Planned], bench: Bench) -> Iterator[str]:
             yield f'type the readings of the manual instrument "{name}"'
 
 
-def _hands_on_the_radio(plan: Sequence[Planned], bench: Bench) -> Iterator[str]:
+def _hands_on_the_radio(plan: Sequence[Planned], bench: Bench, shared: Shared) -> Iterator[str]:
     radio = bench.radio
     if radio is None and len({each.channel for each in plan if each.channel}) > 1:
         yield f"change the radio's channel or mode. Add [radio] commands to {bench.file_name}"
-    paths_on = defaultdict(set)
     for each in plan:
         if need := each.step.needs_person(can_orient=bool(radio and radio.orient)):
             yield need
-        for name in each.step.path_names:
-            paths_on[bench.paths[name].instrument].add(name)
-    for name, paths in paths_on.items():
-        if len(paths) > 1:
-            yield f'move "{name}" between the paths {" and ".join(sorted(paths))}'
+    for name in instruments_of(plan):
+        if name in shared:
+            yield f'move "{name}" between the paths {" and ".join(sorted(shared[name]))}'
         if radio is None and bench.instruments[name].zero:
             yield f'switch the radio off to zero "{name}". Add [radio], or drop zero = true'

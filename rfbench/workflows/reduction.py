@@ -1,5 +1,6 @@
 """From logged readings to measurements. Live runs, replays and imports all come through here."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby
@@ -25,6 +26,10 @@ class Reduction:
         self.plan: dict[str, Planned] = {}
         self._duty_tasks: dict[Channel | None, list[str]] = defaultdict(list)
         self._reduced: dict[str, Outcome] = {}
+        # By the log's own numbers: when each task began, and when each channel was first timed.
+        self._began_at: dict[str, int] = {}
+        self._timed_at: dict[Channel | None, float] = defaultdict(lambda: math.inf)
+        self._follows_duty: set[str] = set()
         for planned in plan:
             self.expect(planned)
 
@@ -33,6 +38,8 @@ class Reduction:
             self.plan[planned.key] = planned
         if isinstance(planned.step, DutyCycle):
             self._duty_tasks[planned.channel].append(planned.key)
+        elif self._duty_tasks[planned.channel]:
+            self._follows_duty.add(planned.key)
 
     def add(self, planned: Planned, readings: Readings) -> bool:
         """False if the task's readings are not all there."""
@@ -44,6 +51,10 @@ class Reduction:
             self._reduced[planned.key] = unmeasured(planned, "invalid", str(cause))
         except Unfinished:
             return False
+        else:
+            began_at = self._began_at[planned.key] = min(r.number for r in readings.values())
+            if isinstance(planned.step, DutyCycle):
+                self._timed_at[planned.channel] = min(self._timed_at[planned.channel], began_at)
         return True
 
     def add_logged(self, by_task: Iterable[Reading]) -> None:
@@ -70,9 +81,13 @@ class Reduction:
         if isinstance(reduced, Unmeasured) or not planned.step.reads_level:
             return reduced
         duty, duty_tasks = self._lowest_duty(planned.channel), self._duty_tasks[planned.channel]
+        if duty is None and duty_tasks and self._reduced.keys() >= set(duty_tasks):
+            return unmeasured(planned, "invalid", "this channel's duty cycle is invalid")
+        # Its sweep was not timed for the bursts, and a duty cycle found later cannot mend that.
+        too_early = self._began_at[planned.key] < self._timed_at[planned.channel]
+        if too_early and planned.key in self._follows_duty:
+            return unmeasured(planned, "invalid", "it was taken before the duty cycle was known")
         if duty is None and duty_tasks:
-            if self._reduced.keys() >= set(duty_tasks):
-                return unmeasured(planned, "invalid", "this channel's duty cycle is invalid")
             return unmeasured(planned, "missing", "it waits for this channel's duty cycle")
         mode = planned.target.transmitter
         try:

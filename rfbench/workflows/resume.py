@@ -34,7 +34,8 @@ def resume(
         check_setup(setup)
         reduction = reduce_run(log, record, basis, log.notes(record.id))
         tasks = with_prompts(plan, reduction.still_to_do())
-        overrides = check_plan(tasks, setup, override, attended=attendance.operator is not None)
+        attended = attendance.operator is not None
+        overrides = check_plan(tasks, setup, override, attended=attended, whole_plan=plan)
         with connected_for(plan, setup, attendance) as bench:
             _require_same_instruments(record, bench)
             with log.reopen(record.id) as writer:

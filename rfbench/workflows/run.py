@@ -79,8 +79,14 @@ def check_setup(setup: Setup) -> None:
 
 
 def check_plan(
-    plan: list[Planned], setup: Setup, override: str | None, *, attended: bool
+    plan: list[Planned],
+    setup: Setup,
+    override: str | None,
+    *,
+    attended: bool,
+    whole_plan: list[Planned] | None = None,
 ) -> list[Override]:
+    """`whole_plan` is given where `plan` is only what is left of it."""
     bench = setup.bench
     if bench.radio and not setup.simulate:
         channels = {each.target.transmitter.name: each.channel for each in plan if each.channel}
@@ -88,7 +94,8 @@ def check_plan(
             check_commands(bench.radio, setup.folder, list(channels.values()))
     if not attended and not setup.simulate:
         real_radio = bool(setup.hardware(preflight.instruments_of(plan)))
-        preflight.refuse_needing_a_person(plan, bench, real_radio=real_radio)
+        shared = preflight.shared_instruments(whole_plan or plan)
+        preflight.refuse_needing_a_person(plan, bench, shared, real_radio=real_radio)
     return preflight.overrides_for(plan, bench, override)
 
 
@@ -103,6 +110,7 @@ def connected_for(
             ports[name] = max(ports.get(name, 1), len(each.step.path_names))
     names = preflight.instruments_of(plan)
     with interruptible(attendance.control), connect(setup, names, ports, attendance) as connected:
+        connected.shared = set(preflight.shared_instruments(plan))
         connected.open(names)
         yield connected
 

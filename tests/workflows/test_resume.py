@@ -8,7 +8,9 @@ from collections import Counter
 
 import pytest
 
+from rfbench.measure.duty_cycle import DutyCycle
 from rfbench_db import Log
+from rfbench_drivers import InstrumentError
 from rfbench_simulators import ConductedFeed, Fault, Mode, SimulatedBench
 from tests.lab import DUTY, POWER, THREE_CHANNELS, Lab
 
@@ -137,3 +139,30 @@ def test_resume_takes_radio_commands_only_from_the_local_bench_file(lab):
     del lab.bench["radio"]
     assert resume(lab).exit_code == 0
     assert lab.radio_log() == before
+
+
+def test_a_level_swept_before_its_duty_cycle_was_known_is_measured_again(lab, monkeypatch):
+    def lost(*_):
+        raise InstrumentError("rx: no reply")
+
+    lab.with_analyzer().steps = [DUTY, POWER]
+    lab.transmitter["test_duty"] = "50 %"
+    lab.truth["period"] = "400 ms"
+    with monkeypatch.context() as patched:
+        patched.setattr(DutyCycle, "acquire", lost)
+        assert lab.run().verdict == "incomplete"
+    before = len(lab.readings())
+    measured = json.loads(resume(lab).stdout)["measurements"]
+    assert "2 conducted-power" in {reading.task for reading in lab.readings()[before:]}
+    assert measured[-1]["value"] == pytest.approx(0, abs=0.1)
+
+
+def test_resume_does_not_assume_which_path_a_shared_instrument_is_on(lab):
+    lab.bench["paths"]["second"] = lab.path
+    lab.steps = [POWER, POWER | {"path": "second"}]
+    with serve_again(lab, "keysight-n1913a"):
+        assert lab.cli_run(typed="\n" * 4).exit_code == 3
+        assert {reading.task for reading in lab.readings()} == {"1 conducted-power"}
+        unattended = lab.cli("resume", "last", "--bench", lab.save()[1], "--unattended")
+        assert unattended.exit_code == 2
+        assert 'Connect "rx" to the path "second"' in resume(lab).stderr

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from rfbench.cli.measuring import FILE
 from rfbench.cli.options import db_option, exit_for, json_option, print_json
 from rfbench.cli.table_options import table_options
 from rfbench.errors import InputError
@@ -13,14 +14,13 @@ from rfbench.errors import InputError
 if TYPE_CHECKING:
     from rfbench.inputs.table import TableOptions
 
-_FILE = click.Path(path_type=Path)
 _NOT_IN_A_RUN_ID = re.compile(r"[./\\]")
 
 
 @click.command("report")
 @click.argument("source", metavar="RUN-or-FILE")
 @click.option(
-    "-o", "--output", type=_FILE, required=True, help="A .pdf, .html, .docx or .xlsx file to write."
+    "-o", "--output", type=FILE, required=True, help="A .pdf, .html, .docx or .xlsx file to write."
 )
 @click.option(
     "--rules",
@@ -28,8 +28,8 @@ _NOT_IN_A_RUN_ID = re.compile(r"[./\\]")
     multiple=True,
     help="As for evaluate. On a run this is a what-if, and every page says so.",
 )
-@click.option("--lab", type=_FILE, help="The laboratory's settings. Default: lab.toml, if present.")
-@click.option("--template", type=_FILE, help="The laboratory's own Word document to write into.")
+@click.option("--lab", type=FILE, help="The laboratory's settings. Default: lab.toml, if present.")
+@click.option("--template", type=FILE, help="The laboratory's own Word document to write into.")
 @db_option
 @json_option
 @table_options

@@ -9,18 +9,16 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 from rfbench.errors import InputError, suggest
 from rfbench.measure import placeholders
 from rfbench.rf.corrections import Polarisation
-from rfbench.rf.fields import Section, quantity
+from rfbench.rf.fields import Hertz, Millimetres, Seconds, Section, quantity
 from rfbench.rf.quantities import (
     ANGLE_DEG,
     DISTANCE_MM,
     FIELD_DBUV_M,
     FRACTION,
-    FREQUENCY_HZ,
     GAIN_DBI,
     NUMBER,
     POWER_DBM,
     RATIO_DB,
-    TIME_S,
     normalise,
     parse,
 )
@@ -39,9 +37,6 @@ def _day(written: object) -> date:
 Axis = Literal["turntable", "mast"]
 Dbm = Annotated[float, quantity(POWER_DBM)]
 Db = Annotated[float, quantity(RATIO_DB)]
-Hertz = Annotated[float, quantity(FREQUENCY_HZ)]
-Millimetres = Annotated[float, quantity(DISTANCE_MM)]
-Seconds = Annotated[float, quantity(TIME_S)]
 Day = Annotated[date, BeforeValidator(_day)]
 Options = dict[str, Annotated[str, BeforeValidator(str)]]
 

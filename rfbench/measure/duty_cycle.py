@@ -1,7 +1,6 @@
 """The step `duty-cycle`: the test mode's duty cycle, from zero span (ANSI C63.10 11.6)."""
 
 from dataclasses import replace
-from typing import Annotated
 
 from rfbench.errors import InputError
 from rfbench.measure.analyzer_level import widest_span_hz
@@ -26,8 +25,7 @@ from rfbench.measure.zero_span import (
     zero_span_at,
 )
 from rfbench.rf.conversions import mw_to_dbm
-from rfbench.rf.fields import quantity
-from rfbench.rf.quantities import TIME_S
+from rfbench.rf.fields import Seconds
 from rfbench_db import Reading
 from rfbench_drivers import SweepSettings
 from rfbench_sequences import Readings
@@ -45,7 +43,7 @@ _FLICKER_DB = 6.0  # no point of a signal that never stops lies this far below i
 
 class DutyCycle(Step):
     path: str
-    max_sweep_time: Annotated[float, quantity(TIME_S)] = 30.0
+    max_sweep_time: Seconds = 30.0
     where_possible: bool = False  # left out, rather than refused, on a path with no analyzer
     aim: bool = False  # first turn the radio out of any null; the plan sets it before a scan
 

@@ -1,7 +1,7 @@
 """What the steps that read a level share: the method, its settings, and the path's corrections."""
 
 from dataclasses import replace
-from typing import Annotated, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from rfbench.errors import InputError
 from rfbench.measure import analyzer_level, meter_level
@@ -13,12 +13,9 @@ from rfbench.measure.sweeps import Ranger
 from rfbench.measure.zero_span import CONTINUITY, require_no_gaps, watch_for_gaps
 from rfbench.rf.conversions import power_sum_db
 from rfbench.rf.corrections import Polarisation
-from rfbench.rf.fields import quantity
-from rfbench.rf.quantities import FREQUENCY_HZ, TIME_S
+from rfbench.rf.fields import Hertz, Seconds
 from rfbench_drivers import SweepSettings
 from rfbench_sequences import Readings
-
-Hertz = Annotated[float, quantity(FREQUENCY_HZ)]
 
 READING_S = 5.0
 RADIO_OFF = "radio off"
@@ -35,7 +32,7 @@ class LevelStep(Step):
     rbw: Hertz | None = None
     vbw: Hertz | None = None
     span: Hertz | None = None
-    sweep_time: Annotated[float, quantity(TIME_S)] | None = None
+    sweep_time: Seconds | None = None
 
     @property
     def analyzer_method(self) -> analyzer_level.Method:

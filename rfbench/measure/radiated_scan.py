@@ -24,14 +24,13 @@ from rfbench.measure.scan.stage import positioners_of, scanned_azimuths, scanned
 from rfbench.measure.step import Families, Rig, Target
 from rfbench.rf.conversions import ratio_to_db, wavelength_m
 from rfbench.rf.corrections import Polarisation
-from rfbench.rf.fields import quantity
-from rfbench.rf.quantities import ANGLE_DEG, DISTANCE_MM
+from rfbench.rf.fields import Millimetres, quantity
+from rfbench.rf.quantities import ANGLE_DEG
 from rfbench_drivers import Mast, Positioner
 from rfbench_sequences import Readings
 
 __all__ = ["RadiatedScan", "polar_cuts"]
 
-Millimetres = Annotated[float, quantity(DISTANCE_MM)]
 _as_list = BeforeValidator(lambda written: written if isinstance(written, list) else [written])
 
 _END = "end"

@@ -1,8 +1,10 @@
 """Building blocks for the sections of the files that users write."""
 
+from typing import Annotated
+
 from pydantic import BaseModel, BeforeValidator, ConfigDict
 
-from rfbench.rf.quantities import Kind, parse
+from rfbench.rf.quantities import DISTANCE_MM, FREQUENCY_HZ, TIME_S, Kind, parse
 
 
 class Section(BaseModel):
@@ -20,3 +22,8 @@ class Section(BaseModel):
 def quantity(kind: Kind) -> BeforeValidator:
     """For `Annotated[float, quantity(KIND)]`: a field written as a number with its unit."""
     return BeforeValidator(lambda text: parse(text, kind))
+
+
+Hertz = Annotated[float, quantity(FREQUENCY_HZ)]
+Millimetres = Annotated[float, quantity(DISTANCE_MM)]
+Seconds = Annotated[float, quantity(TIME_S)]

@@ -24,9 +24,9 @@ from rfbench.workflows.preflight import overdue_tables
 from rfbench.workflows.result import InstrumentRecord, RunResult
 from rfbench.workflows.run import RunOptions, new_run, read_setup
 from rfbench_db import InputFile, Log, Trace
+from rfbench_drivers import AnalyzerCapabilities, Identity
 from rfbench_sequences import Raw
 
-_GAUSSIAN_NOISE_BANDWIDTH = 1.0645
 _FEWEST_POINTS = 16
 
 
@@ -119,7 +119,7 @@ def _raw(trace: FileTrace, given: TraceOptions) -> Raw:
         },
         "overloaded": None,
         "problem": None,
-        "noise_bandwidth_factor": _GAUSSIAN_NOISE_BANDWIDTH,
+        "noise_bandwidth_factor": AnalyzerCapabilities.noise_bandwidth_factor,  # a Gaussian's
         "unit": unit,
         "offset_db": trace.offset_db,
         "transducer": trace.transducer,
@@ -196,7 +196,7 @@ def _instrument(file: TraceFile) -> InstrumentRecord:
         model=file.model or "",
         serial=serial,
         firmware="",
-        simulated=any(part.upper().startswith("SIM") for part in serial.split("/")),
+        simulated=Identity("", "", serial, "").simulated,
         calibration_due=None,
         notes=("Imported: overload and calibration are not known.",),
     )
